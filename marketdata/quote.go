@@ -1,0 +1,64 @@
+package marketdata
+
+import (
+	"math"
+	"time"
+
+	"github.com/localvol/localvol/surface"
+)
+
+// OptionType is call or put. It is empty for a vol quote that names neither.
+type OptionType string
+
+// The option types, as the canonical layout spells them.
+const (
+	Call OptionType = "call"
+	Put  OptionType = "put"
+)
+
+// Exercise is an option's exercise style. It is empty where unknown.
+type Exercise string
+
+// The exercise styles, as the canonical layout spells them.
+const (
+	European Exercise = "european"
+	American Exercise = "american"
+)
+
+// Quote is one contract's row in the canonical layout. A number that the
+// source does not give is NaN, and a date is zero: start from NewQuote.
+type Quote struct {
+	Underlying          string
+	Date, Expiry        time.Time // midnight UTC
+	ExpiryYears, Strike float64
+	Type                OptionType
+	Exercise            Exercise
+
+	Bid, Ask, Price            float64 // in the strike's currency
+	ImpliedVol, BidVol, AskVol float64
+
+	Spot, Forward, Rate, DividendYield float64
+
+	// Status is empty until something is decided about the quote. A reader
+	// sets it on a row that cannot be used; a fit sets it on every quote.
+	Status Status
+}
+
+// NewQuote returns a quote of which nothing is known.
+func NewQuote() Quote {
+	nan := math.NaN()
+	return Quote{
+		ExpiryYears: nan, Strike: nan, Bid: nan, Ask: nan, Price: nan,
+		ImpliedVol: nan, BidVol: nan, AskVol: nan,
+		Spot: nan, Forward: nan, Rate: nan, DividendYield: nan,
+	}
+}
+
+// Chain is the quotes on one underlying on one date.
+type Chain struct {
+	Underlying string    // empty if unknown
+	Date       time.Time // zero if unknown
+	Quotes     []Quote
+	Dividends  []surface.Dividend // cash dividends, where the caller knows them
+	Warnings   []string           // what was assumed in reading
+}

@@ -1,0 +1,81 @@
+package optimize
+
+import (
+	"github.com/localvol/localvol/forward"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/surface"
+)
+
+// Result is a calibrated surface, with how it was found and how well it fits.
+type Result struct {
+	Surface *surface.Surface
+	Summary Summary
+	Quotes  []FittedQuote // every quote of the chain, in its order
+}
+
+// FittedQuote is an input quote and what the surface makes of it. Its Status is
+// set, and its ExpiryYears and Forward are those that the fit used. The model's
+// figures are NaN where there are none, as for an expired quote.
+type FittedQuote struct {
+	marketdata.Quote
+	Discount, ModelPrice, ModelVol float64
+}
+
+// Summary describes a fit. Every number in it is finite.
+type Summary struct {
+	Underlying string             `json:"underlying"`
+	Date       string             `json:"date"` // ISO 8601; empty if unknown
+	Model      Model              `json:"model"`
+	Scheme     forward.Scheme     `json:"scheme"`
+	Parameters map[string]float64 `json:"parameters"` // for a spline, its counts of slices and knots
+
+	QuotesRead int                       `json:"quotes_read"`
+	QuotesUsed int                       `json:"quotes_used"`
+	Expiries   int                       `json:"expiries"`
+	Dropped    map[marketdata.Status]int `json:"dropped"`
+
+	Errors
+	// SolverErrorBP is the largest change in a 1–99 delta quote's vol when the
+	// surface is repriced by the other scheme on a finer grid.
+	SolverErrorBP float64 `json:"solver_error_bp"`
+
+	FitSeconds float64     `json:"fit_seconds"`
+	Candidates []Candidate `json:"candidates"`
+	Warnings   []string    `json:"warnings"`
+}
+
+// Errors says how far a surface is from the quotes. A vol bp is 0.0001 of
+// implied vol.
+type Errors struct {
+	// InsideSpread is the share repriced within bid and ask of every unexpired
+	// out-of-the-money quote with 0 < bid ≤ ask, used or not. In a chain that
+	// has none, it is the share of quotes repriced within the tolerance.
+	InsideSpread float64 `json:"inside_spread"`
+	// The distances from mid, over the quotes used.
+	MeanVolBP float64 `json:"mean_vol_bp"`
+	RMSVolBP  float64 `json:"rms_vol_bp"`
+	MaxVolBP  float64 `json:"max_vol_bp"`
+}
+
+// Candidate is one shape that was tried.
+type Candidate struct {
+	Model Model `json:"model"`
+	Errors
+	Stop       Stop   `json:"stop"`
+	Detail     string `json:"detail,omitempty"` // the cause, if it failed
+	Iterations int    `json:"iterations"`
+	Chosen     bool   `json:"chosen"`
+}
+
+// Stop says why a candidate's optimiser stopped.
+type Stop string
+
+// The reasons to stop.
+const (
+	Converged      Stop = "converged"
+	IterationLimit Stop = "iteration-limit"
+	// Inadequate is a shape that Auto gave up on, since it could not reach even
+	// a sample of the quotes. Its errors are those on the sample.
+	Inadequate Stop = "inadequate"
+	Failed     Stop = "failed"
+)

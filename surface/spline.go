@@ -1,0 +1,83 @@
+package surface
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"sort"
+
+	"github.com/localvol/localvol/internal/bspline"
+)
+
+// Spline is local vol that is constant in time between expiries. Each slice
+// holds after the expiry before it and up to its own; the last holds for ever.
+type Spline struct {
+	Slices []Slice // in order of expiry
+}
+
+// Slice gives ln σ as a cubic B-spline in x = ln(S/F(t)). LogVols[i] is the
+// coefficient of the B-spline centred on Knots[i], so σ lies between the least
+// and greatest exp(LogVols). One knot spacing past either end, σ is flat.
+type Slice struct {
+	Expiry  float64
+	Knots   []float64 // ascending
+	LogVols []float64
+}
+
+// index returns the slice that holds at time t.
+func (s Spline) index(t float64) int {
+	return sort.Search(len(s.Slices)-1, func(i int) bool { return s.Slices[i].Expiry >= t })
+}
+
+// SliceAt returns the slice that holds at time t.
+func (s Spline) SliceAt(t float64) Slice { return s.Slices[s.index(t)] }
+
+// LocalVols implements Shape.
+func (s Spline) LocalVols(dst []float64, at Instant, x []float64) {
+	slice := &s.Slices[s.index(at.Time)]
+	bspline.Values(dst, slice.Knots, slice.LogVols, x)
+	for i, v := range dst[:len(x)] {
+		dst[i] = math.Exp(v)
+	}
+}
+
+// Parameters implements Parametric: every slice's LogVols, in order.
+func (s Spline) Parameters() []Parameter {
+	var all []Parameter
+	for i, slice := range s.Slices {
+		for j, v := range slice.LogVols {
+			all = append(all, Parameter{fmt.Sprintf("log_vol_%d_%d", i, j), v})
+		}
+	}
+	return all
+}
+
+// Gradient implements Parametric.
+func (s Spline) Gradient(dst []float64, at Instant, x float64) (first, n int) {
+	i := s.index(at.Time)
+	basis := bspline.NewBasis(s.Slices[i].Knots)
+	first, n = basis.At(dst, x)
+	for _, earlier := range s.Slices[:i] {
+		first += len(earlier.Knots)
+	}
+	return first, n
+}
+
+func (s Spline) validate() error {
+	if len(s.Slices) == 0 {
+		return errors.New("the spline has no slice")
+	}
+	last := 0.0
+	for i, slice := range s.Slices {
+		switch {
+		case !positive(slice.Expiry - last):
+			return fmt.Errorf("spline slice %d expires at %v years, not after %v", i, slice.Expiry, last)
+		case len(slice.Knots) == 0 || !ascending(slice.Knots):
+			return fmt.Errorf("spline slice %d needs finite, ascending knots", i)
+		case len(slice.LogVols) != len(slice.Knots) || !finite(slice.LogVols...):
+			return fmt.Errorf("spline slice %d needs one finite log vol for each knot", i)
+		}
+		last = slice.Expiry
+	}
+	return nil
+}
