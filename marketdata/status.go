@@ -10,4 +10,33 @@ const (
 	// Outlier is a quote so far from the smile through its neighbours that the
 	// fit gave it no weight.
 	Outlier Status = "outlier"
+
+	// Malformed is a row with too few or too many cells, or with a cell that
+	// is not the number, date or word that its column holds.
+	Malformed Status = "malformed"
+	// BadStrike is a strike that is missing, zero or negative.
+	BadStrike Status = "bad_strike"
+	// NoExpiry is a quote whose time to expiry is unknown.
+	NoExpiry Status = "no_expiry"
+	// Expired is a contract with no time left.
+	Expired Status = "expired"
+	// NoType is a price that is not known to be a call's or a put's.
+	NoType Status = "no_type"
+	// NoQuote is a contract with neither a price nor a vol above zero.
+	NoQuote Status = "no_quote"
+	// NoBid is a bid that is missing or zero.
+	NoBid Status = "no_bid"
+	// NoAsk is an ask that is missing or zero.
+	NoAsk Status = "no_ask"
+	// Crossed is a bid above its ask.
+	Crossed Status = "crossed"
+	// Duplicate is a contract that has another quote at least as tight.
+	Duplicate Status = "duplicate"
+	// InTheMoney is a quote whose strike also lists the out-of-the-money
+	// option. It may still have helped to imply the forward.
+	InTheMoney Status = "in_the_money"
+	// NoTimeValue is an in-the-money quote bid at or below intrinsic value.
+	NoTimeValue Status = "no_time_value"
+	// OutOfBounds is a price that no volatility gives.
+	OutOfBounds Status = "outside_arbitrage_bounds"
 )

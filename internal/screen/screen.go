@@ -3,6 +3,14 @@
 package screen
 
 import (
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+	"sync/atomic"
+
 	"github.com/localvol/localvol/internal/black"
 	"github.com/localvol/localvol/marketdata"
 	"github.com/localvol/localvol/surface"
@@ -15,7 +23,20 @@ type Result struct {
 	Expiries []Expiry // ascending; each has one point or more
 	// Statuses has an entry for every quote of the chain: Used, or a reason.
 	Statuses []marketdata.Status
+	// Years has every quote's time to expiry as used, or NaN if it has none.
+	Years []float64
+	// Scored is every unexpired out-of-the-money quote with 0 < bid ≤ ask,
+	// used or not, by ascending expiry and strike.
+	Scored   []Scored
 	Warnings []string
+}
+
+// Scored is a quote's spread, normalised like a Point's.
+type Scored struct {
+	Quote int // index in the chain
+	Years float64
+	black.Strike
+	Bid, Ask float64
 }
 
 // Expiry is the quotes that mature together.
@@ -32,4 +53,64 @@ type Point struct {
 	// Bid ≤ Mid ≤ Ask, and Mid > 0. A quote without a spread has all three equal.
 	Bid, Mid, Ask float64
 	Stdev         float64 // Mid's implied vol × √Years
+}
+
+// Screen finds the chain's forwards and discounts and decides on every quote.
+// It does not change the chain, and the order of the quotes does not matter.
+func Screen(chain *marketdata.Chain) (*Result, error) {
+	n := len(chain.Quotes)
+	if n == 0 {
+		return nil, errors.New("there are no quotes")
+	}
+	r := &Result{Statuses: make([]marketdata.Status, n), Years: make([]float64, n)}
+	terms := r.group(chain)
+	forEach(terms, n, func(t *term) {
+		t.load(chain.Quotes, r.Statuses)
+		t.parity = regress(t.pairs())
+	})
+	if !slices.ContainsFunc(terms, func(t *term) bool { return t.live > 0 }) {
+		return nil, r.nothingUsable()
+	}
+	if err := r.implyMarket(terms, chain.Dividends); err != nil {
+		return nil, err
+	}
+	r.choosePoints(terms, n)
+	if len(r.Expiries) == 0 {
+		return nil, r.nothingUsable()
+	}
+	r.warnOfDoubts(terms)
+	return r, nil
+}
+
+// forEach calls f on every term, on two cores if there are enough quotes to
+// repay waking the second.
+func forEach(terms []*term, quotes int, f func(*term)) {
+	var next atomic.Int64
+	work := func() {
+		for i := next.Add(1); i <= int64(len(terms)); i = next.Add(1) {
+			f(terms[i-1])
+		}
+	}
+	var wg sync.WaitGroup
+	if quotes > 1000 {
+		wg.Go(work)
+	}
+	work()
+	wg.Wait()
+}
+
+func (r *Result) nothingUsable() error {
+	counts := map[marketdata.Status]int{}
+	for _, s := range r.Statuses {
+		counts[s]++
+	}
+	var reasons []string
+	for _, s := range slices.Sorted(maps.Keys(counts)) {
+		reasons = append(reasons, fmt.Sprintf("%d %s", counts[s], s))
+	}
+	return fmt.Errorf("no quote is usable (%s); check the quote date, the units and the columns", strings.Join(reasons, ", "))
+}
+
+func (r *Result) warnf(format string, args ...any) {
+	r.Warnings = append(r.Warnings, fmt.Sprintf(format, args...))
 }

@@ -1,0 +1,127 @@
+package screen
+
+import (
+	"math"
+
+	"github.com/localvol/localvol/internal/black"
+	"github.com/localvol/localvol/marketdata"
+)
+
+// minTimeValue, over the forward, is what is left of an in-the-money price by
+// rounding alone.
+const minTimeValue = 1e-10
+
+// choosePoints fills Expiries and Scored.
+func (r *Result) choosePoints(terms []*term, quotes int) {
+	total := 0
+	for _, t := range terms {
+		total += t.countScored()
+	}
+	r.Scored = make([]Scored, total)
+	room := r.Scored
+	for _, t := range terms {
+		n := t.countScored()
+		t.scored, room = room[:0:n], room[n:]
+	}
+	forEach(terms, quotes, func(t *term) { t.choose(r.Statuses) })
+	for _, t := range terms {
+		if len(t.points) > 0 {
+			r.Expiries = append(r.Expiries, Expiry{Years: t.years, Forward: t.forward, Discount: t.discount, Points: t.points})
+		}
+	}
+}
+
+func (t *term) inTheMoney(e *entry) bool {
+	return e.call && e.strike < t.forward || e.put && e.strike >= t.forward
+}
+
+func (t *term) countScored() int {
+	n := 0
+	for i := range t.entries {
+		if e := &t.entries[i]; e.live && e.spread && !t.inTheMoney(e) {
+			n++
+		}
+	}
+	return n
+}
+
+// choose takes at most one point from each strike.
+func (t *term) choose(statuses []marketdata.Status) {
+	t.points = make([]Point, 0, cap(t.scored))
+	for i, end := 0, 0; i < len(t.entries); i = end {
+		end = t.strikeEnd(i)
+		t.chooseAtStrike(t.entries[i:end], statuses)
+	}
+}
+
+// chooseAtStrike uses an in-the-money price only where the other option is not
+// listed: where that is listed but not bid, the time value is lost in the spread.
+func (t *term) chooseAtStrike(entries []entry, statuses []marketdata.Status) {
+	listed, bid := false, false
+	for i := range entries {
+		if e := &entries[i]; !t.inTheMoney(e) && statuses[e.quote] != marketdata.NoQuote {
+			listed, bid = true, bid || e.live
+		}
+	}
+	strike := black.At(entries[0].strike / t.forward)
+	taken := false
+	for i := range entries {
+		e := &entries[i]
+		if !e.live {
+			continue
+		}
+		inside := t.inTheMoney(e)
+		if inside && (bid || listed && !e.vols) {
+			statuses[e.quote] = marketdata.InTheMoney
+			continue
+		}
+		p := t.normalise(e, strike)
+		if e.spread && !inside {
+			t.scored = append(t.scored, Scored{Quote: e.quote, Years: t.years, Strike: strike, Bid: p.Bid, Ask: p.Ask})
+		}
+		switch {
+		case taken:
+			statuses[e.quote] = marketdata.Duplicate
+		case inside && !e.vols && p.Bid < minTimeValue:
+			statuses[e.quote] = marketdata.NoTimeValue
+		case !(p.Mid > 0 && p.Mid < min(1, strike.K) && positive(strike.K)):
+			statuses[e.quote] = marketdata.OutOfBounds
+		default:
+			if !e.vols {
+				p.Stdev = strike.StdevFrom(p.Mid, t.nextStdev(strike))
+			}
+			t.points, taken = append(t.points, p), true
+		}
+	}
+}
+
+// normalise leaves a price's Stdev unset. The mid of two vols is their average.
+func (t *term) normalise(e *entry, strike black.Strike) Point {
+	p := Point{Quote: e.quote, Strike: strike}
+	if !e.vols {
+		scale, intrinsic := 1/(t.discount*t.forward), strike.Intrinsic(e.call)
+		p.Bid, p.Ask = e.bid*scale-intrinsic, e.ask*scale-intrinsic
+		p.Mid = (p.Bid + p.Ask) / 2
+		return p
+	}
+	root := math.Sqrt(t.years)
+	p.Stdev = (e.bid + e.ask) / 2 * root
+	p.Mid = strike.OTM(p.Stdev)
+	p.Bid, p.Ask = p.Mid, p.Mid
+	if e.bid < e.ask {
+		p.Bid, p.Ask = min(strike.OTM(e.bid*root), p.Mid), max(strike.OTM(e.ask*root), p.Mid)
+	}
+	return p
+}
+
+// nextStdev extends the smile through the last two points, as a start for the
+// inversion. It is 0, which asks for a fresh guess, until there are two.
+func (t *term) nextStdev(strike black.Strike) float64 {
+	n := len(t.points)
+	if n < 2 {
+		return 0
+	}
+	a, b := &t.points[n-2], &t.points[n-1]
+	v := b.Stdev + (b.Stdev-a.Stdev)*(strike.X-b.X)/(b.X-a.X)
+	return min(max(v, b.Stdev/2), 2*b.Stdev)
+}
