@@ -1,0 +1,99 @@
+// Package atomicfile replaces a file, or a set of files in one directory, so
+// that a crash, a full disk or a second writer leaves the old contents or the
+// new. It touches no other file in the directory.
+package atomicfile
+
+import (
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+)
+
+// prefix starts the name of every temporary file and directory.
+const prefix = ".localvol-"
+
+// Write replaces the file at path with what write produces. A file that is
+// replaced keeps its permissions, and a symbolic link is followed.
+func Write(path string, write func(io.Writer) error) error {
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target
+	}
+	dir := filepath.Dir(path)
+	temp := filepath.Join(dir, prefix+rand.Text())
+	defer os.Remove(temp)
+	if err := createLike(temp, path, write); err != nil {
+		return err
+	}
+	if err := os.Rename(temp, path); err != nil {
+		return err
+	}
+	return syncDir(dir)
+}
+
+// CheckDir reports whether files could be written in dir, which need not exist
+// yet. It leaves nothing behind.
+func CheckDir(dir string) error {
+	info, err := os.Stat(dir)
+	if parent := filepath.Dir(dir); errors.Is(err, fs.ErrNotExist) && parent != dir {
+		return CheckDir(parent)
+	}
+	if err != nil {
+		return err
+	}
+	if !info.IsDir() {
+		return fmt.Errorf("%s is not a directory", dir)
+	}
+	probe, err := os.CreateTemp(dir, prefix)
+	if err != nil {
+		return err
+	}
+	return errors.Join(probe.Close(), os.Remove(probe.Name()))
+}
+
+// Cause strips from err the operation and path, which may be a temporary one
+// that means nothing to a user.
+func Cause(err error) error {
+	if e, ok := errors.AsType[*fs.PathError](err); ok {
+		return e.Err
+	}
+	if e, ok := errors.AsType[*os.LinkError](err); ok {
+		return e.Err
+	}
+	return err
+}
+
+// createLike writes a new file through to the disk, with the permissions of the
+// file that it is to replace, if there is one.
+func createLike(path, replaced string, write func(io.Writer) error) error {
+	old, err := os.Stat(replaced)
+	exists := err == nil
+	if exists && !old.Mode().IsRegular() {
+		return fmt.Errorf("%s is in the way and is not a regular file", replaced)
+	}
+	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	if err != nil {
+		return err
+	}
+	defer f.Close()
+	if exists {
+		if err := f.Chmod(old.Mode().Perm()); err != nil && !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, fs.ErrPermission) {
+			return err
+		}
+	}
+	if err := write(f); err != nil {
+		return err
+	}
+	if err := f.Sync(); err != nil {
+		return err
+	}
+	return f.Close()
+}
+
+func exists(path string) bool {
+	_, err := os.Lstat(path)
+	return err == nil
+}

@@ -1,0 +1,114 @@
+package atomicfile
+
+import (
+	"errors"
+	"fmt"
+	"hash/fnv"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"golang.org/x/sync/errgroup"
+)
+
+// File is one member of a set.
+type File struct {
+	Name string // with no directory
+	Data []byte
+}
+
+// WriteSet puts the files in dir, all or none, and makes dir if need be.
+// Writers to one directory take turns, and each first completes or undoes the
+// work of one that died.
+func WriteSet(dir string, files []File) error {
+	dir = filepath.Clean(dir)
+	if !exists(dir) || exists(nursery(dir)+".lock") {
+		if created, err := createDir(dir, files); created || err != nil {
+			return err
+		}
+	}
+	unlock, err := lock(filepath.Join(dir, prefix+"lock"))
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	u := update{dir, files}
+	if err := u.settle(); err != nil {
+		return err
+	}
+	return u.apply()
+}
+
+// ReadMember returns one file of a set. It takes no lock, so two calls may see
+// two versions of the set: a caller that needs both must be able to tell.
+func ReadMember(dir, name string) ([]byte, error) {
+	if data, err := os.ReadFile(update{dir: dir}.held(committed, name)); err == nil {
+		return data, nil
+	}
+	data, err := os.ReadFile(filepath.Join(dir, name))
+	if err != nil {
+		// A link can vanish while it is being followed, once the file has taken its place.
+		return os.ReadFile(filepath.Join(dir, name))
+	}
+	return data, nil
+}
+
+// nursery is where dir is built before it first appears. The name is fixed so
+// that the next writer clears away what a dead one left.
+func nursery(dir string) string {
+	h := fnv.New64a()
+	h.Write([]byte(filepath.Base(dir)))
+	return filepath.Join(filepath.Dir(dir), fmt.Sprintf("%s%016x", prefix, h.Sum64()))
+}
+
+// createDir makes dir appear whole, by one rename, unless it exists already.
+func createDir(dir string, files []File) (created bool, err error) {
+	parent, temp := filepath.Dir(dir), nursery(dir)
+	if err := os.MkdirAll(parent, 0o777); err != nil {
+		return false, err
+	}
+	unlock, err := lock(temp + ".lock")
+	if err != nil {
+		return false, err
+	}
+	defer unlock()
+	if err := os.RemoveAll(temp); err != nil || exists(dir) {
+		return false, err
+	}
+	defer os.RemoveAll(temp)
+	if err := stage(temp, dir, files); err != nil {
+		return false, err
+	}
+	for _, f := range files {
+		if err := os.Rename(filepath.Join(temp, f.Name+heldSuffix), filepath.Join(temp, f.Name)); err != nil {
+			return false, err
+		}
+	}
+	if err := syncDir(temp); err != nil {
+		return false, err
+	}
+	if err := os.Rename(temp, dir); errors.Is(err, fs.ErrExist) {
+		return false, nil // someone else has just made it
+	} else if err != nil {
+		return false, err
+	}
+	return true, syncDir(parent)
+}
+
+// stage writes the files that are bound for dir into the new directory temp.
+func stage(temp, dir string, files []File) error {
+	if err := os.MkdirAll(temp, 0o777); err != nil {
+		return err
+	}
+	var group errgroup.Group // so that the waits for the disk overlap
+	for _, f := range files {
+		group.Go(func() error {
+			return createLike(filepath.Join(temp, f.Name+heldSuffix), filepath.Join(dir, f.Name), func(w io.Writer) error {
+				_, err := w.Write(f.Data)
+				return err
+			})
+		})
+	}
+	return group.Wait()
+}

@@ -1,0 +1,76 @@
+package columnar
+
+import (
+	"errors"
+	"io"
+
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/array"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/apache/arrow/go/v17/arrow/memory"
+)
+
+// WriteArrow writes the rows as an Arrow IPC file, also known as Feather 2.
+func WriteArrow[R any](out io.Writer, columns []Column[R], rows []R) error {
+	fields := make([]arrow.Field, len(columns))
+	arrays := make([]arrow.Array, len(columns))
+	for i, c := range columns {
+		switch mem := memory.DefaultAllocator; {
+		case c.Number != nil:
+			arrays[i] = build(array.NewFloat64Builder(mem), rows, c.number)
+		case c.Text != nil:
+			arrays[i] = build(array.NewStringBuilder(mem), rows, c.text)
+		default:
+			arrays[i] = build(array.NewDate32Builder(mem), rows, func(row *R) (arrow.Date32, bool) {
+				days, ok := c.days(row)
+				return arrow.Date32(days), ok
+			})
+		}
+		fields[i] = arrow.Field{Name: c.Name, Type: arrays[i].DataType(), Nullable: true}
+	}
+	schema := arrow.NewSchema(fields, nil)
+	w, err := ipc.NewFileWriter(&positionWriter{out: out}, ipc.WithSchema(schema))
+	if err != nil {
+		return err
+	}
+	if err := w.Write(array.NewRecord(schema, arrays, int64(len(rows)))); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+type builder[V any] interface {
+	Append(V)
+	AppendNull()
+	NewArray() arrow.Array
+}
+
+func build[R, V any](b builder[V], rows []R, cell func(*R) (V, bool)) arrow.Array {
+	for i := range rows {
+		if v, ok := cell(&rows[i]); ok {
+			b.Append(v)
+		} else {
+			b.AppendNull()
+		}
+	}
+	return b.NewArray()
+}
+
+// positionWriter serves Arrow's file writer, which seeks only to ask where it is.
+type positionWriter struct {
+	out      io.Writer
+	position int64
+}
+
+func (w *positionWriter) Write(p []byte) (int, error) {
+	n, err := w.out.Write(p)
+	w.position += int64(n)
+	return n, err
+}
+
+func (w *positionWriter) Seek(offset int64, whence int) (int64, error) {
+	if offset != 0 || whence != io.SeekCurrent {
+		return 0, errors.ErrUnsupported
+	}
+	return w.position, nil
+}

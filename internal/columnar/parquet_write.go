@@ -1,0 +1,100 @@
+package columnar
+
+import (
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/parquet-go/parquet-go"
+)
+
+const (
+	pageSize  = 32 << 10 // the writer holds a buffer of this size for each column
+	batchRows = 256      // few enough that the rows stay in cache from column to column
+)
+
+// WriteParquet writes the rows, with the given metadata in the file's footer.
+// The same arguments give the same bytes.
+func WriteParquet[R any](out io.Writer, columns []Column[R], rows []R, metadata map[string]string) error {
+	options := []parquet.WriterOption{
+		parquetSchema(columns), parquet.Compression(&parquet.Snappy), parquet.PageBufferSize(pageSize),
+		parquet.DataPageStatistics(false),
+	}
+	for _, c := range columns {
+		if c.Varied {
+			options = append(options, parquet.SkipPageBounds(c.Name))
+		}
+	}
+	w := parquet.NewWriter(out, options...)
+	for _, key := range slices.Sorted(maps.Keys(metadata)) {
+		w.SetKeyValueMetadata(key, metadata[key])
+	}
+	values := make([]parquet.Value, min(batchRows, len(rows)))
+	for batch := range slices.Chunk(rows, batchRows) {
+		for i, writer := range w.ColumnWriters() {
+			columns[i].fill(values, i, batch)
+			if _, err := writer.WriteRowValues(values[:len(batch)]); err != nil {
+				return err
+			}
+		}
+	}
+	return w.Close()
+}
+
+// fill sets dst to the cells of the rows, as values of the column at index.
+func (c *Column[R]) fill(dst []parquet.Value, index int, rows []R) {
+	null := parquet.NullValue().Level(0, 0, index)
+	lastText, lastValue := "", null
+	for i := range rows {
+		dst[i] = null
+		switch row := &rows[i]; {
+		case c.Number != nil:
+			if v, ok := c.number(row); ok {
+				dst[i] = parquet.DoubleValue(v).Level(0, 1, index)
+			}
+		case c.Text != nil:
+			if raw := *c.Text(row); raw != lastText {
+				lastText, lastValue = raw, null
+				if s, ok := c.text(row); ok {
+					lastValue = parquet.ByteArrayValue([]byte(s)).Level(0, 1, index)
+				}
+			}
+			dst[i] = lastValue
+		default:
+			if days, ok := c.days(row); ok {
+				dst[i] = parquet.Int32Value(days).Level(0, 1, index)
+			}
+		}
+	}
+}
+
+func (c *Column[R]) parquetNode() parquet.Node {
+	switch {
+	case c.Number != nil:
+		return parquet.Leaf(parquet.DoubleType)
+	case c.Date != nil:
+		return parquet.Date()
+	case c.Varied:
+		return parquet.Encoded(parquet.String(), &parquet.Plain)
+	default:
+		return parquet.Encoded(parquet.String(), &parquet.RLEDictionary)
+	}
+}
+
+// orderedGroup keeps its fields in the order given; parquet.Group sorts them.
+type orderedGroup struct {
+	parquet.Group
+	fields []parquet.Field
+}
+
+func (g orderedGroup) Fields() []parquet.Field { return g.fields }
+
+func parquetSchema[R any](columns []Column[R]) *parquet.Schema {
+	root := orderedGroup{Group: parquet.Group{}}
+	for _, c := range columns {
+		node := parquet.Optional(c.parquetNode())
+		root.Group[c.Name] = node
+		root.fields = append(root.fields, parquet.Group{c.Name: node}.Fields()...)
+	}
+	return parquet.NewSchema("schema", root)
+}

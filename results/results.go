@@ -1,0 +1,125 @@
+// Package results stores a fit as two Parquet files in a directory:
+// surface.parquet, which is enough to price from, and quotes.parquet.
+// docs/formats.md describes both.
+package results
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/localvol/localvol/internal/atomicfile"
+	"github.com/localvol/localvol/internal/columnar"
+	"github.com/localvol/localvol/internal/quotetable"
+	"github.com/localvol/localvol/optimize"
+	"github.com/localvol/localvol/surface"
+)
+
+// Write stores r in dir, which it makes if need be, in place of any earlier
+// result. A crash, a full disk or another writer leaves the old pair of files
+// or the new one. Other files in dir are left alone, and a Parquet file that
+// has the name of one of ours but is not part of a result is an error.
+func Write(dir string, r *optimize.Result) error {
+	files, err := encode(r)
+	if err != nil {
+		return fmt.Errorf("cannot store the result in %s: %w", dir, err)
+	}
+	for _, f := range files {
+		if _, err := open(dir, f.Name); errors.Is(err, errForeign) {
+			return fmt.Errorf("%w; move it, or store the result in another directory", err)
+		}
+	}
+	if err := atomicfile.WriteSet(dir, files); err != nil {
+		return fmt.Errorf("cannot store the result in %s: %w; check the directory's permissions and free space", dir, atomicfile.Cause(err))
+	}
+	return nil
+}
+
+// Read returns the result stored in dir. It is safe while another process
+// writes there.
+func Read(dir string) (*optimize.Result, error) {
+	surfaceFile, quotesFile, err := openPair(dir)
+	if err != nil {
+		return nil, err
+	}
+	r, err := surfaceFile.surface()
+	if err != nil {
+		return nil, err
+	}
+	if r.Quotes, err = columnar.ReadParquet(quotesFile.File, quotetable.Fitted()); err != nil {
+		return nil, damaged(quotesFile.path, err)
+	}
+	return r, nil
+}
+
+// ReadSurface returns the surface stored in dir, with every number as it was
+// written. It needs only surface.parquet.
+func ReadSurface(dir string) (*surface.Surface, error) {
+	file, err := open(dir, surfaceName)
+	if err != nil {
+		return nil, err
+	}
+	r, err := file.surface()
+	if err != nil {
+		return nil, err
+	}
+	return r.Surface, nil
+}
+
+func encode(r *optimize.Result) ([]atomicfile.File, error) {
+	if r == nil {
+		return nil, errors.New("there is no result")
+	}
+	rows, err := surfaceRows(r.Surface, r.Summary)
+	if err != nil {
+		return nil, err
+	}
+	id, err := resultID(r)
+	if err != nil {
+		return nil, err
+	}
+	var surfaceData, quotesData bytes.Buffer
+	if err := columnar.WriteParquet(&surfaceData, surfaceColumns(), rows, stamp(id)); err != nil {
+		return nil, err
+	}
+	if err := columnar.WriteParquet(&quotesData, quotetable.Fitted(), r.Quotes, stamp(id)); err != nil {
+		return nil, err
+	}
+	return []atomicfile.File{{Name: quotesName, Data: quotesData.Bytes()}, {Name: surfaceName, Data: surfaceData.Bytes()}}, nil
+}
+
+// resultID is a hash of all that is stored but the time that the fit took.
+func resultID(r *optimize.Result) (string, error) {
+	untimed := r.Summary
+	untimed.FitSeconds = 0
+	rows, err := surfaceRows(r.Surface, untimed)
+	if err != nil {
+		return "", err
+	}
+	h := sha256.New()
+	columnar.Digest(h, surfaceColumns(), rows)
+	columnar.Digest(h, quotetable.Fitted(), r.Quotes)
+	return hex.EncodeToString(h.Sum(nil)[:16]), nil
+}
+
+// openPair opens both files of one result. A writer may replace them between
+// the two reads, so only a mismatch that lasts is an error.
+func openPair(dir string) (surfaceFile, quotesFile *storedFile, err error) {
+	const attempts = 20
+	for attempt := range attempts {
+		time.Sleep(time.Duration(attempt) * time.Millisecond)
+		if surfaceFile, err = open(dir, surfaceName); err != nil {
+			return nil, nil, err
+		}
+		if quotesFile, err = open(dir, quotesName); err != nil {
+			return nil, nil, err
+		}
+		if surfaceFile.id == quotesFile.id {
+			return surfaceFile, quotesFile, nil
+		}
+	}
+	return nil, nil, fmt.Errorf("%s and %s come from different fits; restore the pair or fit again", surfaceFile.path, quotesFile.path)
+}
