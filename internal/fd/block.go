@@ -1,0 +1,48 @@
+package fd
+
+// Lanes is the number of columns that a Block carries.
+const Lanes = 16
+
+// Row is one node's value in each lane.
+type Row = [Lanes]float64
+
+// Block is sixteen columns on one grid that step together, a column to a vector
+// lane. As a tangent, its columns are the derivatives of a Line's U by sixteen
+// parameters that scale the operator's rows.
+type Block struct {
+	U []Row
+	// Force[j] is the derivative of the logarithm of row j's scale.
+	Force []Row
+
+	store, guarded, rate, up []Row
+}
+
+// Reset sizes the block for n ≥ 1 nodes and zeroes it, reusing its memory.
+func (b *Block) Reset(n int) {
+	b.store = Zeroed(b.store, 4*n+2)
+	b.guarded, b.U = b.store[:n+2], b.store[1:n+1]
+	b.Force, b.rate, b.up = b.store[n+2:2*n+2], b.store[2*n+2:3*n+2], b.store[3*n+2:]
+}
+
+// stepTangent differentiates the step just taken, exactly. Each sweep's equation
+// reads δ = Δt·(terms proportional to the row's scale), so its derivative is the
+// same recurrence with the one extra source Force·δ/Δt.
+func (l *Line) stepTangent(b *Block) {
+	if l.chained {
+		kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, l.down, l.upGain, l.upCarry, 1/l.dt)
+		kernel.rowsDown(b.U, b.up, b.up, b.Force, l.down, l.downGain, l.downCarry, 0, l.upWeight, l.downWeight)
+		return
+	}
+	kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, l.up, l.upGain, l.upCarry, 1/l.dt)
+	kernel.rowsDown(b.U, b.up, b.rate, b.Force, l.down, l.downGain, l.downCarry, 1/l.dt, l.upWeight, l.downWeight)
+}
+
+// Combine sets dst = Σ weights[j]·rows[j].
+func Combine(dst *Row, rows []Row, weights []float64) {
+	kernel.combine(dst, rows[:len(weights)], &weights[0], 1)
+}
+
+// Cross sets dst = Σ a[j][lane]·b[j], which is one row of AᵀB.
+func Cross(dst *Row, a []Row, lane int, b []Row) {
+	kernel.combine(dst, b[:len(a)], &a[0][lane], Lanes)
+}

@@ -1,0 +1,18 @@
+//go:build !purego
+
+package fd
+
+import "golang.org/x/sys/cpu"
+
+// vectorKernels returns the kernels that the processor and the operating system
+// support. GODEBUG=cpu.avx512f=off or cpu.avx2=off turns a set off.
+func vectorKernels() []kernels {
+	var sets []kernels
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
+	}
+	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
+		sets = append(sets, kernels{"avx512", sweepUpAVX512, sweepDownAVX512, rowsUpAVX512, rowsDownAVX512, combineAVX512})
+	}
+	return append(sets, kernels{"avx2", sweepUpAVX2, sweepDownAVX2, rowsUpAVX2, rowsDownAVX2, combineAVX2})
+}

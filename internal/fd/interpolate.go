@@ -1,0 +1,45 @@
+package fd
+
+import "sort"
+
+// Cell returns the j with x[j] ≤ at < x[j+1], or the nearest end cell. It is
+// quickest when hint is that cell or a little below it.
+func Cell(x []float64, at float64, hint int) int {
+	last := len(x) - 2
+	if j := min(hint, last); x[j] <= at {
+		for stop := j + 6; j < stop; j++ {
+			if j == last || at < x[j+1] {
+				return j
+			}
+		}
+	}
+	return sort.Search(last, func(j int) bool { return x[j+1] > at })
+}
+
+// Cubic is interpolation at one place by the cubic through four nodes.
+type Cubic struct {
+	First   int
+	Weights [4]float64
+}
+
+// NewCubic returns Lagrange's weights at a place in the given cell of x, which
+// has four nodes or more.
+func NewCubic(x []float64, at float64, cell int) Cubic {
+	first := min(max(cell-1, 0), len(x)-4)
+	x0, x1, x2, x3 := x[first], x[first+1], x[first+2], x[first+3]
+	d0, d1, d2, d3 := at-x0, at-x1, at-x2, at-x3
+	h01, h02, h03, h12, h13, h23 := x1-x0, x2-x0, x3-x0, x2-x1, x3-x1, x3-x2
+	return Cubic{first, [4]float64{
+		-d1 * d2 * d3 / (h01 * h02 * h03), d0 * d2 * d3 / (h01 * h12 * h13),
+		-d0 * d1 * d3 / (h02 * h12 * h23), d0 * d1 * d2 / (h03 * h13 * h23),
+	}}
+}
+
+// Of interpolates nodal values.
+func (c *Cubic) Of(u []float64) float64 {
+	u = u[c.First : c.First+4]
+	return c.Weights[0]*u[0] + c.Weights[1]*u[1] + c.Weights[2]*u[2] + c.Weights[3]*u[3]
+}
+
+// OfRows interpolates every lane.
+func (c *Cubic) OfRows(dst *Row, rows []Row) { Combine(dst, rows[c.First:], c.Weights[:]) }

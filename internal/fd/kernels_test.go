@@ -1,0 +1,124 @@
+package fd
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+)
+
+// randomLine returns a seeded line with a tangent, ready to step.
+func randomLine(n int, scheme Scheme) (*Line, []Block) {
+	random := rand.New(rand.NewPCG(1, uint64(n)))
+	line, tangents := &Line{}, make([]Block, 1)
+	line.Reset(n)
+	tangents[0].Reset(n)
+	for j := range n {
+		line.U[j] = random.NormFloat64()
+		if j > 0 && j < n-1 {
+			line.Lower[j], line.Upper[j] = 1+random.Float64(), 1+random.Float64()
+			line.Source[j] = random.Float64()
+		}
+		for i := range Lanes {
+			tangents[0].Force[j][i] = random.NormFloat64()
+		}
+	}
+	line.Factor(scheme, 0.7)
+	return line, tangents
+}
+
+func use(t testing.TB, k kernels) {
+	was := kernel
+	kernel = k
+	t.Cleanup(func() { kernel = was })
+}
+
+func TestVectorKernelsMatchTheirTwins(t *testing.T) {
+	run := func(k kernels, n int, scheme Scheme) (all []float64) {
+		use(t, k)
+		line, tangents := randomLine(n, scheme)
+		line.Decay[n/2] = 0.3
+		for range 5 {
+			line.Step(tangents...)
+		}
+		var sum, cross Row
+		Combine(&sum, tangents[0].U, line.U)
+		Cross(&cross, tangents[0].Force, 5, tangents[0].U)
+		for _, row := range append([]Row{sum, cross}, tangents[0].U...) {
+			all = append(all, row[:]...)
+		}
+		return append(all, line.U...)
+	}
+	for _, k := range available[:len(available)-1] {
+		for n := 1; n < 70; n++ {
+			for _, scheme := range []Scheme{ADE{}, CrankNicolson} {
+				got, want := run(k, n, scheme), run(plain, n, scheme)
+				for i := range want {
+					if !(math.Abs(got[i]-want[i]) < 1e-12) {
+						t.Fatalf("%s, %T, %d nodes: value %d is %v, its twin's is %v", k.name, scheme, n, i, got[i], want[i])
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestTangentsMatchDifferences(t *testing.T) {
+	const n, bump = 21, 1e-6
+	for _, scheme := range []Scheme{ADE{}, BarakatClark{}, CrankNicolson, ImplicitEuler} {
+		solve := func(lane int, shift float64) (*Line, []Block) {
+			line, tangents := randomLine(n, scheme)
+			for j := range n {
+				scale := math.Exp(shift * tangents[0].Force[j][lane])
+				line.Lower[j] *= scale
+				line.Upper[j] *= scale
+				line.Source[j] *= scale
+			}
+			line.Factor(scheme, 0.7)
+			line.DampedStep(tangents...)
+			line.Step(tangents...)
+			return line, tangents
+		}
+		_, exact := solve(0, 0)
+		for lane := range Lanes {
+			above, _ := solve(lane, bump)
+			below, _ := solve(lane, -bump)
+			for j := range n {
+				want := (above.U[j] - below.U[j]) / (2 * bump)
+				if got := exact[0].U[j][lane]; !(math.Abs(got-want) < 1e-7) {
+					t.Fatalf("%T: node %d, lane %d: tangent %v, differences %v", scheme, j, lane, got, want)
+				}
+			}
+		}
+	}
+}
+
+func TestSteppingAllocatesNothing(t *testing.T) {
+	line, tangents := randomLine(100, ADE{})
+	if n := testing.AllocsPerRun(10, func() { line.Factor(ADE{}, 0.5); line.Step(tangents...) }); n != 0 {
+		t.Errorf("a step allocates %v times", n)
+	}
+}
+
+func BenchmarkKernel(b *testing.B) {
+	for _, bench := range []struct {
+		name          string
+		nodes, blocks int
+		scheme        Scheme
+	}{
+		{"ade", 160, 0, ADE{}},
+		{"cn", 160, 0, CrankNicolson},
+		{"ade-16-derivatives", 64, 1, ADE{}},
+		{"cn-16-derivatives", 64, 1, CrankNicolson},
+	} {
+		for _, k := range available {
+			b.Run(bench.name+"/"+k.name, func(b *testing.B) {
+				use(b, k)
+				line, tangents := randomLine(bench.nodes, bench.scheme)
+				for b.Loop() {
+					line.Step(tangents[:bench.blocks]...)
+				}
+				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*bench.nodes), "ns/node-step")
+			})
+		}
+	}
+}
