@@ -1,5 +1,12 @@
 package forward
 
+import (
+	"fmt"
+
+	"github.com/localvol/localvol/internal/dupire"
+	"github.com/localvol/localvol/internal/spread"
+)
+
 // Scheme names a way of stepping through time.
 type Scheme string
 
@@ -12,6 +19,25 @@ const (
 // Settings control a solve. The zero value is the default.
 type Settings struct {
 	Scheme Scheme // default ADE
-	// Refinement multiplies the number of grid nodes. Default 1.
+	// Refinement multiplies the number of grid nodes, from 0.25 to 16. The error
+	// falls as its fourth power. Default 1.
 	Refinement float64
+	// Derivatives asks for Solution.Gradient. The shape must be a surface.Parametric.
+	Derivatives bool
+}
+
+func (s Settings) method() (dupire.Method, error) {
+	if s.Scheme != "" && s.Scheme != ADE && s.Scheme != CrankNicolson {
+		return dupire.Method{}, fmt.Errorf("unknown scheme %q: use %s or %s", s.Scheme, ADE, CrankNicolson)
+	}
+	if s.Refinement == 0 {
+		s.Refinement = 1
+	}
+	if !(s.Refinement >= 0.25 && s.Refinement <= 16) {
+		return dupire.Method{}, fmt.Errorf("the refinement is %v; it must be from 0.25 to 16", s.Refinement)
+	}
+	return dupire.Method{
+		Implicit:   s.Scheme == CrankNicolson,
+		Resolution: spread.Resolution{Step: 0.05 / s.Refinement, Reach: 9.5},
+	}, nil
 }

@@ -1,0 +1,107 @@
+package forward
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"runtime"
+	"slices"
+	"sync/atomic"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/localvol/localvol/internal/dupire"
+	"github.com/localvol/localvol/internal/spread"
+	"github.com/localvol/localvol/surface"
+)
+
+// march is one pass through a surface. Its trunk stops at times that depend on
+// the surface alone, and each time asked for is a branch from the stop before it.
+// So an answer does not depend on what else was asked, and branches run at once.
+type march struct {
+	surface    *surface.Surface
+	method     dupire.Method
+	parameters int
+	times      []float64 // ascending and distinct
+	trunk      []*dupire.State
+}
+
+func newMarch(s *surface.Surface, times []float64, settings Settings) (*march, error) {
+	if err := s.Validate(); err != nil {
+		return nil, err
+	}
+	method, err := settings.method()
+	if err != nil {
+		return nil, err
+	}
+	for _, t := range times {
+		if !(t > 0) || math.IsInf(t, 1) {
+			return nil, fmt.Errorf("the time %v is not a positive number of years", t)
+		}
+	}
+	m := &march{surface: s, method: method, times: slices.Compact(slices.Sorted(slices.Values(times)))}
+	if settings.Derivatives {
+		shape, ok := s.Shape.(surface.Parametric)
+		if !ok {
+			return nil, errors.New("derivatives need a shape that is a surface.Parametric")
+		}
+		m.parameters = len(shape.Parameters())
+	}
+	return m, nil
+}
+
+// run calls visit, concurrently, with the index and the state of every time.
+// It may keep the state.
+func (m *march) run(ctx context.Context, visit func(i int, state *dupire.State) error) error {
+	if len(m.times) == 0 {
+		return nil
+	}
+	if err := m.growTrunk(ctx); err != nil {
+		return err
+	}
+	group, ctx := errgroup.WithContext(ctx)
+	var next atomic.Int64
+	for range min(runtime.GOMAXPROCS(0), len(m.times)) {
+		group.Go(func() error {
+			var leg dupire.Leg
+			for i := int(next.Add(1)) - 1; i < len(m.times) && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
+				if err := visit(i, m.branch(&leg, m.times[i])); err != nil {
+					return err
+				}
+			}
+			return ctx.Err()
+		})
+	}
+	return group.Wait()
+}
+
+func (m *march) growTrunk(ctx context.Context) error {
+	horizon := math.Nextafter(m.times[len(m.times)-1], math.Inf(1))
+	stops := spread.Breaks(nil, m.surface, 0, horizon)
+	for t := 1.0 / 1024; t < min(horizon, 1000) && !spread.Steady(m.surface); t *= 2 {
+		stops = append(stops, t)
+	}
+	slices.Sort(stops)
+	m.trunk = []*dupire.State{{}}
+	var leg dupire.Leg
+	for _, t := range stops {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		m.trunk = append(m.trunk, m.branch(&leg, t))
+	}
+	return nil
+}
+
+func (m *march) branch(leg *dupire.Leg, t float64) *dupire.State {
+	i, found := slices.BinarySearchFunc(m.trunk, t, func(s *dupire.State, t float64) int { return cmp.Compare(s.Time, t) })
+	if found {
+		return m.trunk[i]
+	}
+	state := &dupire.State{}
+	leg.Plan(m.surface, m.method, m.trunk[i-1], t)
+	leg.Solve(state, m.surface, m.parameters)
+	return state
+}

@@ -1,0 +1,139 @@
+package dupire
+
+import (
+	"math"
+
+	"github.com/localvol/localvol/internal/spread"
+	"github.com/localvol/localvol/surface"
+)
+
+// Leg marches from one state to a later time. Its grids stay as planned while
+// the shape's parameters vary, so its results are smooth in them. The zero Leg is
+// ready to Plan, and reuses its memory from plan to plan.
+type Leg struct {
+	method  Method
+	stages  []*stage
+	used    int
+	breaks  []float64
+	scratch spread.Variance
+	// Which of the first stage's grids hold the state it starts from.
+	from                     *State
+	coarseLoaded, fineLoaded bool
+}
+
+// A stage's grid suits its end, and must still resolve the state it starts from:
+// variance may grow by at most maxGrowth. It also freezes local vol in pieces,
+// which needs σ to change by no more than a factor of about e^maxChange.
+const maxGrowth, maxChange = 30, 0.4
+
+// Plan lays the grids that take from to the time to, and starts there.
+func (l *Leg) Plan(s *surface.Surface, m Method, from *State, to float64) {
+	l.method, l.used = m, 0
+	l.breaks = append(spread.Breaks(l.breaks[:0], s, from.Time, to), to)
+	t, variance := from.Time, from.variance
+	for _, stop := range l.breaks {
+		for t < stop {
+			st := l.addStage(s, &variance, t, stop)
+			t, variance = st.to, st.variance
+			if st.kept < 1 {
+				variance.Drop(st.kept)
+			}
+			st.end.variance = variance
+		}
+	}
+	l.Restart(from)
+}
+
+// addStage plans as long a stage from t towards stop as one grid serves.
+func (l *Leg) addStage(s *surface.Surface, variance *spread.Variance, t, stop float64) *stage {
+	if l.used == len(l.stages) {
+		l.stages = append(l.stages, &stage{})
+	}
+	st := l.stages[l.used]
+	l.used++
+	st.from, st.to = t, stop
+	var change float64
+	for tries := 1; ; tries++ {
+		st.variance = *variance
+		change = st.variance.Accumulate(s, t, st.to, &l.scratch)
+		before, after := variance.Stdev(), st.variance.Stdev()
+		growth := after * after / (before * before)
+		// A state under a thousandth as wide as the grid is the payoff's kink to it.
+		abrupt := growth > maxGrowth && growth < 1e6 && before >= minStdev && before <= maxStdev
+		if (!abrupt && change <= maxChange) || tries == 6 {
+			break
+		}
+		share := 0.4
+		if abrupt {
+			parts := math.Ceil(math.Log(growth) / math.Log(maxGrowth))
+			share = (math.Pow(growth, 1/parts) - 1) / (growth - 1)
+		}
+		next := t + share*(st.to-t)
+		if next <= t || next >= st.to {
+			break
+		}
+		st.to = next
+	}
+	st.lay(s, l.method, min(change, 2))
+	return st
+}
+
+// Restart makes the leg start from other values at the same time. Call it
+// whenever the starting state has changed.
+func (l *Leg) Restart(from *State) {
+	l.from, l.coarseLoaded, l.fineLoaded = from, false, false
+}
+
+// Solve sets dst to the extrapolated solution. With parameters > 0, the shape is
+// Parametric with that many, and dst gets tangents.
+func (l *Leg) Solve(dst *State, s *surface.Surface, parameters int) {
+	l.run(dst, s, parameters, true)
+}
+
+// Sketch is Solve on the coarse grid alone, for a tenth of the work. Its values
+// are some vol bp off, but respond to the parameters as the true ones do.
+func (l *Leg) Sketch(dst *State, s *surface.Surface, parameters int) {
+	l.run(dst, s, parameters, false)
+}
+
+func (l *Leg) run(dst *State, s *surface.Surface, parameters int, full bool) {
+	from := l.from
+	for i, st := range l.stages[:l.used] {
+		to := &st.end
+		if i == l.used-1 {
+			to, dst.variance = dst, st.end.variance
+		}
+		to.Time, to.kept = st.to, st.kept
+		if !st.gridded {
+			to.X, to.K, to.U, to.Tangents = to.X[:0], to.K[:0], to.U[:0], to.Tangents[:0]
+			from = to
+			continue
+		}
+		l.marchGrid(st, &st.coarse, i == 0 && l.coarseLoaded, from, s, parameters)
+		if full {
+			st.buildFine()
+			l.marchGrid(st, &st.fine, i == 0 && l.fineLoaded, from, s, parameters)
+			st.output(to, &st.fine, len(st.fine.blocks)*min(parameters, 1))
+			st.extrapolate(to)
+			to.shape()
+			st.trust(to, l.method.Resolution)
+		} else {
+			st.output(to, &st.coarse, len(st.coarse.blocks)*min(parameters, 1))
+			to.shape()
+		}
+		from = to
+	}
+	l.coarseLoaded, l.fineLoaded = true, l.fineLoaded || full
+}
+
+func (l *Leg) marchGrid(st *stage, g *grid, loaded bool, from *State, s *surface.Surface, parameters int) {
+	if !loaded {
+		g.load(from)
+	}
+	var shape surface.Parametric
+	if parameters > 0 {
+		shape, _ = s.Shape.(surface.Parametric)
+		g.loadTangents(from, parameters)
+	}
+	g.march(s, shape, l.method.scheme(), st.from, st.to)
+}
