@@ -19,9 +19,9 @@ func newDomain(s *surface.Surface, times []float64, strikes []black.Strike) doma
 	for _, k := range strikes {
 		lo, hi = min(lo, k.X), max(hi, k.X)
 	}
-	// The core is well inside the first standard deviation, since a smile may
+	// The core is inside the first standard deviation, since a smile may
 	// narrow without limit towards t = 0.
-	scale := localVol(s, times[0]/2, 0) * math.Sqrt(times[0]) / 4
+	scale := localVol(s, times[0]/2, 0) * math.Sqrt(times[0]) / 2
 	left := math.Asinh(-edge(s, times, lo, -scale) / scale)
 	right := math.Asinh(edge(s, times, hi, scale) / scale)
 	step := (left + right) / nodes
