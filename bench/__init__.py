@@ -1,0 +1,1 @@
+"""Benchmarks of localvol against its peers. Run them with `make bench`."""
