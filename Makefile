@@ -1,0 +1,36 @@
+# Debian's Python is the one that sees quantlib-python.
+PYTHON ?= /usr/bin/python3
+# The benchmark suites to run; all of them if empty.
+SUITE ?=
+
+LINT_VERSION := v2.15.0
+LINT := .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
+
+.PHONY: build test lint generate bench
+
+build:
+	go build -o bin/calibrate ./cmd/calibrate
+
+test:
+	go test ./...
+
+lint: $(LINT)
+	go vet ./...
+	$(LINT) run ./...
+	cd internal/fd/gen && go vet ./... && ../../../$(LINT) run ./...
+	$(PYTHON) -m flake8 --version >/dev/null 2>&1 || .ci/apt-install flake8
+	$(PYTHON) -m mypy --version >/dev/null 2>&1 || .ci/apt-install mypy
+	$(PYTHON) -m flake8 --config bench/setup.cfg bench
+	$(PYTHON) -m mypy --config-file bench/setup.cfg bench
+
+generate:
+	cd internal/fd/gen && go run . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg fd
+	go generate ./internal/synthetic
+
+bench: build
+	$(PYTHON) -c 'import QuantLib' 2>/dev/null || .ci/apt-install quantlib-python
+	test -x /usr/bin/time || .ci/apt-install time
+	$(PYTHON) -m bench $(SUITE)
+
+$(LINT):
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
