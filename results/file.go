@@ -23,6 +23,7 @@ const (
 	formatVersion = 1
 	versionKey    = "localvol.format_version"
 	idKey         = "localvol.result_id"
+	idBytes       = 16
 )
 
 var errForeign = errors.New("is not part of a localvol result")

@@ -9,6 +9,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/localvol/localvol/internal/atomicfile"
@@ -77,22 +78,27 @@ func encode(r *optimize.Result) ([]atomicfile.File, error) {
 	if err != nil {
 		return nil, err
 	}
-	id, err := resultID(r)
+	// The id is a hash of the encoded quotes, so their footer is written with a
+	// blank of the same length, which is then filled in.
+	blank := strings.Repeat("?", hex.EncodedLen(idBytes))
+	var surfaceData, quotesData bytes.Buffer
+	if err := columnar.WriteParquet(&quotesData, quotetable.Fitted(), r.Quotes, stamp(blank)); err != nil {
+		return nil, err
+	}
+	quotes := quotesData.Bytes()
+	id, err := resultID(r, quotes)
 	if err != nil {
 		return nil, err
 	}
-	var surfaceData, quotesData bytes.Buffer
+	copy(quotes[bytes.LastIndex(quotes, []byte(blank)):], id)
 	if err := columnar.WriteParquet(&surfaceData, surfaceColumns(), rows, stamp(id)); err != nil {
 		return nil, err
 	}
-	if err := columnar.WriteParquet(&quotesData, quotetable.Fitted(), r.Quotes, stamp(id)); err != nil {
-		return nil, err
-	}
-	return []atomicfile.File{{Name: quotesName, Data: quotesData.Bytes()}, {Name: surfaceName, Data: surfaceData.Bytes()}}, nil
+	return []atomicfile.File{{Name: quotesName, Data: quotes}, {Name: surfaceName, Data: surfaceData.Bytes()}}, nil
 }
 
 // resultID is a hash of all that is stored but the time that the fit took.
-func resultID(r *optimize.Result) (string, error) {
+func resultID(r *optimize.Result, encodedQuotes []byte) (string, error) {
 	untimed := r.Summary
 	untimed.FitSeconds = 0
 	rows, err := surfaceRows(r.Surface, untimed)
@@ -100,9 +106,11 @@ func resultID(r *optimize.Result) (string, error) {
 		return "", err
 	}
 	h := sha256.New()
-	columnar.Digest(h, surfaceColumns(), rows)
-	columnar.Digest(h, quotetable.Fitted(), r.Quotes)
-	return hex.EncodeToString(h.Sum(nil)[:16]), nil
+	h.Write(encodedQuotes)
+	if err := columnar.WriteCSV(h, surfaceColumns(), rows); err != nil {
+		return "", err
+	}
+	return hex.EncodeToString(h.Sum(nil)[:idBytes]), nil
 }
 
 // openPair opens both files of one result. A writer may replace them between

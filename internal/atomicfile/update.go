@@ -43,15 +43,13 @@ func (u update) work(name string) string { return filepath.Join(u.dir, workDir, 
 func (u update) held(set, name string) string { return filepath.Join(u.work(set), name+heldSuffix) }
 
 func (u update) apply() error {
+	steps := u.byRenames()
+	if u.linkPrevious() == nil {
+		steps = u.byLinks()
+	}
 	err := stage(u.work(next), u.dir, u.files)
-	if err == nil {
-		steps := u.byRenames()
-		if u.linkPrevious() == nil {
-			steps = u.byLinks()
-		}
-		for i := 0; i < len(steps) && err == nil; i++ {
-			err = steps[i]()
-		}
+	for i := 0; i < len(steps) && err == nil; i++ {
+		err = steps[i]()
 	}
 	if settleErr := u.settle(); err == nil {
 		return settleErr
@@ -65,7 +63,7 @@ func (u update) linkPrevious() error {
 	if !replacesLinksAtomically {
 		return errors.ErrUnsupported
 	}
-	if err := os.Mkdir(u.work(previous), 0o777); err != nil {
+	if err := os.MkdirAll(u.work(previous), 0o777); err != nil {
 		return err
 	}
 	for _, f := range u.files {

@@ -4,8 +4,6 @@
 package columnar
 
 import (
-	"encoding/binary"
-	"hash"
 	"io"
 	"math"
 	"strings"
@@ -69,29 +67,4 @@ func WriteCSV[R any](out io.Writer, columns []Column[R], rows []R) error {
 		w.EndRow()
 	}
 	return w.Flush()
-}
-
-// Digest adds the table's cells to h.
-func Digest[R any](h hash.Hash, columns []Column[R], rows []R) {
-	var buf []byte
-	for i := range rows {
-		buf = buf[:0]
-		for j := range columns {
-			switch c, row := &columns[j], &rows[i]; {
-			case c.Number != nil:
-				if v, ok := c.number(row); ok {
-					buf = binary.LittleEndian.AppendUint64(append(buf, 1), math.Float64bits(v))
-				} else {
-					buf = append(buf, 0)
-				}
-			case c.Text != nil:
-				s := *c.Text(row)
-				buf = append(binary.AppendUvarint(buf, uint64(len(s))), s...)
-			default:
-				days, _ := c.days(row)
-				buf = binary.AppendVarint(buf, int64(days))
-			}
-		}
-		h.Write(buf)
-	}
 }

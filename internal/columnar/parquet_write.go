@@ -3,14 +3,16 @@ package columnar
 import (
 	"io"
 	"maps"
+	"runtime"
 	"slices"
 
 	"github.com/parquet-go/parquet-go"
+	"golang.org/x/sync/errgroup"
 )
 
 const (
 	pageSize  = 32 << 10 // the writer holds a buffer of this size for each column
-	batchRows = 256      // few enough that the rows stay in cache from column to column
+	batchRows = 256      // values handed to or from the library at a time
 )
 
 // WriteParquet writes the rows, with the given metadata in the file's footer.
@@ -29,13 +31,23 @@ func WriteParquet[R any](out io.Writer, columns []Column[R], rows []R, metadata 
 	for _, key := range slices.Sorted(maps.Keys(metadata)) {
 		w.SetKeyValueMetadata(key, metadata[key])
 	}
+	var group errgroup.Group
+	group.SetLimit(runtime.GOMAXPROCS(0))
+	for i, writer := range w.ColumnWriters() {
+		group.Go(func() error { return columns[i].write(writer, i, rows) })
+	}
+	if err := group.Wait(); err != nil {
+		return err
+	}
+	return w.Close()
+}
+
+func (c *Column[R]) write(w *parquet.ColumnWriter, index int, rows []R) error {
 	values := make([]parquet.Value, min(batchRows, len(rows)))
 	for batch := range slices.Chunk(rows, batchRows) {
-		for i, writer := range w.ColumnWriters() {
-			columns[i].fill(values, i, batch)
-			if _, err := writer.WriteRowValues(values[:len(batch)]); err != nil {
-				return err
-			}
+		c.fill(values, index, batch)
+		if _, err := w.WriteRowValues(values[:len(batch)]); err != nil {
+			return err
 		}
 	}
 	return w.Close()

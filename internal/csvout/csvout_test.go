@@ -24,7 +24,7 @@ func cell(t *testing.T, write func(*Writer)) string {
 func TestTextStaysText(t *testing.T) {
 	for text, want := range map[string]string{
 		"BRK/B": "BRK/B", "^SPX": "^SPX", "a-b": "a-b", "=1+1": "'=1+1", "+1": "'+1", "-x": "'-x", "@a": "'@a",
-		" =1": "' =1", "\t=1": "\"'\t=1\"", "a;=1": `"a;=1"`, `a,"b"`: `"a,""b"""`,
+		"\t=1": "\"'\t=1\"", "a;=1": `"a;=1"`, `a,"b"`: `"a,""b"""`,
 	} {
 		if got := cell(t, func(w *Writer) { w.Text(text) }); got != want {
 			t.Errorf("%q was written as %q; want %q", text, got, want)

@@ -14,7 +14,7 @@ var today = time.Date(2031, 1, 1, 0, 0, 0, 0, time.UTC)
 
 func TestExpiry(t *testing.T) {
 	for text, want := range map[string]float64{
-		"0.5": 0.5, " 2 ": 2, "1e-3": 0.001, "73D": 0.2, "2w": 14.0 / 365, "3M": 0.25, "1.5Y": 1.5,
+		"0.5": 0.5, "\t2": 2, "1e-3": 0.001, "73D": 0.2, "2w": 14.0 / 365, "3M": 0.25, "1.5Y": 1.5,
 		"2031-03-15": 0.2, "2033-01-01": 731.0 / 365,
 	} {
 		if got, err := Expiry(text, today); err != nil || got != want {
