@@ -183,7 +183,7 @@ func oneOf[Word ~string](cell tabular.Cell, words ...Word) (Word, bool) {
 func (d *decoder) setSymbol(symbol string) bool {
 	name, ok := rootOf(symbol)
 	if ok && name != d.root.name {
-		d.root = lookUpRoot(strings.Clone(name))
+		d.root = lookUpRoot(name)
 		d.quote.Underlying, d.quote.Exercise = d.root.underlying, d.root.exercise
 	}
 	return ok || symbol == ""

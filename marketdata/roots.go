@@ -29,6 +29,7 @@ func lookUpRoot(name string) root {
 			return r
 		}
 	}
+	name = strings.Clone(name) // so as not to keep its row alive
 	return root{name: name, underlying: name}
 }
 

@@ -95,26 +95,27 @@ func (r *Result) chooseForwards(terms []*term) {
 // poolSameDay gives the morning and evening expiries of one day a common
 // forward, but for hours of carry, wherever their spreads allow it.
 func poolSameDay(terms []*term, implied []estimate) {
-	carry := averageCarry(terms, implied)
+	yield := averageYield(terms, implied)
 	for i := 1; i < len(terms); i++ {
 		am, pm, gap := &implied[i-1], &implied[i], terms[i].years-terms[i-1].years
-		growth := math.Exp(carry * gap)
+		growth := math.Exp((terms[i].rate - yield) * gap)
 		miss := pm.forward/growth - am.forward
 		share := pm.precision / (am.precision + pm.precision)
-		if gap < sameDay && math.Abs(miss)*share < am.tolerance && math.Abs(miss)*(1-share) < pm.tolerance {
+		if gap < sameDay && terms[i-1].parity.spreads && terms[i].parity.spreads &&
+			math.Abs(miss)*share < am.tolerance && math.Abs(miss)*(1-share) < pm.tolerance {
 			am.forward += share * miss
 			pm.forward = am.forward * growth
 		}
 	}
 }
 
-// averageCarry is the forward's growth rate from the first expiry to the last,
+// averageYield is the dividend yield from the first forward to the last,
 // or 0 if they are less than a week apart.
-func averageCarry(terms []*term, implied []estimate) float64 {
+func averageYield(terms []*term, implied []estimate) float64 {
 	near := slices.IndexFunc(implied, func(e estimate) bool { return finite(e.forward) })
 	for far := len(terms) - 1; near >= 0 && far > near; far-- {
 		if span := terms[far].years - terms[near].years; span > 7.0/365 && finite(implied[far].forward) {
-			return math.Log(implied[far].forward/implied[near].forward) / span
+			return math.Log(implied[near].forward*terms[near].discount/(implied[far].forward*terms[far].discount)) / span
 		}
 	}
 	return 0

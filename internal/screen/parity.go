@@ -12,7 +12,8 @@ type pair struct {
 
 // parity is what one expiry's pairs say on their own.
 type parity struct {
-	pairs []pair
+	pairs   []pair
+	spreads bool // most pairs are two-sided
 	// The regression line passes through centre with the slope −discount.
 	centre   pair
 	discount float64
@@ -107,7 +108,7 @@ func regress(pairs []pair) parity {
 func (p *parity) floorWidths() float64 {
 	n := len(p.pairs)
 	width, noise := sampleMedian(n, func(i int) float64 { return p.pairs[i].width })/10, minNoise
-	if width == 0 {
+	if p.spreads = width > 0; !p.spreads {
 		width, noise = 1e-4*p.pairs[n/2].strike, 1e-6
 	}
 	for i := range p.pairs {

@@ -14,7 +14,7 @@ import (
 
 // parquetRows reads a Parquet file's leaf columns, a batch of rows at a time.
 type parquetRows struct {
-	reader   *parquet.Reader
+	reader   *parquet.GenericReader[any]
 	columns  []func(parquet.Value) Cell
 	cells    []Cell
 	buffer   []parquet.Row
@@ -29,7 +29,7 @@ func openParquet(r io.ReaderAt, size int64) (_ Rows, err error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &parquetRows{reader: parquet.NewReader(file), buffer: make([]parquet.Row, 256)}
+	p := &parquetRows{reader: parquet.NewGenericReader[any](file), buffer: make([]parquet.Row, 256)}
 	for _, path := range file.Schema().Columns() {
 		leaf, _ := file.Schema().Lookup(path...)
 		p.columns = append(p.columns, converter(leaf.Node.Type()))
