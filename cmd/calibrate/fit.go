@@ -1,0 +1,107 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/localvol/localvol/forward"
+	"github.com/localvol/localvol/internal/atomicfile"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/optimize"
+	"github.com/localvol/localvol/results"
+)
+
+type fitFlags struct {
+	chain              chainFlags
+	out, model, scheme string
+	tolerance          float64
+	json               bool
+}
+
+func newFitCommand() *cobra.Command {
+	var f fitFlags
+	cmd := &cobra.Command{
+		Use:   "fit QUOTES",
+		Short: "Fit a local-volatility surface to a file of option quotes",
+		Long: `Fit a local-volatility surface to a file of option quotes.
+
+With --out, the result is stored as DIR/surface.parquet and DIR/quotes.parquet.
+An earlier result there is replaced whole or not at all.`,
+		Example: `  calibrate fit quotes.csv --out out
+  calibrate fit quotes.csv --model spline --json
+  calibrate fit vols.csv --spot 100 --rate 0.04 --dividends 3M:0.5,9M:0.5 --out out`,
+		Args: oneArgument("the file of quotes"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&f.out, "out", "", "store the result in `DIR`")
+	flags.BoolVar(&f.json, "json", false, "print the summary as JSON")
+	flags.StringVar(&f.model, "model", string(optimize.Auto), "the `SHAPE`: flat, cev, smile, spline, or auto for the simplest that is adequate")
+	flags.StringVar(&f.scheme, "scheme", string(forward.ADE), "the time `SCHEME`: ade, or cn for Crank-Nicolson")
+	flags.Float64Var(&f.tolerance, "tolerance", 0, "how many `VOLBP` from a quote with no bid and ask still count as a fit (default 25)")
+	f.chain.register(cmd)
+	return cmd
+}
+
+func (f *fitFlags) settings(cmd *cobra.Command) (s optimize.Settings, err error) {
+	if s.ToleranceBP = f.tolerance; cmd.Flags().Changed("tolerance") && !positive(f.tolerance) {
+		return s, usageErrorf("--tolerance is %v; it must be a positive number of vol bp", f.tolerance)
+	}
+	if s.Scheme, err = choose("--scheme", f.scheme, forward.ADE, forward.CrankNicolson); err != nil {
+		return s, err
+	}
+	s.Model, err = choose("--model", f.model, optimize.Auto, optimize.Flat, optimize.CEV, optimize.Smile, optimize.Spline)
+	return s, err
+}
+
+// checkOut finds an unusable --out before the fit, not after it.
+func (f *fitFlags) checkOut(cmd *cobra.Command) error {
+	if !cmd.Flags().Changed("out") {
+		return nil
+	}
+	if f.out == "" {
+		return usageErrorf("--out is empty; name a directory")
+	}
+	if err := atomicfile.CheckDir(f.out); err != nil {
+		return fmt.Errorf("cannot write to --out %s: %w; choose a writable directory", f.out, atomicfile.Cause(err))
+	}
+	return nil
+}
+
+func (f *fitFlags) run(cmd *cobra.Command, path string) error {
+	settings, err := f.settings(cmd)
+	if err != nil {
+		return err
+	}
+	opts, err := f.chain.options(cmd, path)
+	if err != nil {
+		return err
+	}
+	if err := f.checkOut(cmd); err != nil {
+		return err
+	}
+	defer prepareHeap()()
+	chain, err := marketdata.Read(path, opts)
+	if err != nil {
+		return err
+	}
+	result, err := optimize.Fit(cmd.Context(), chain, settings)
+	if err != nil {
+		return fmt.Errorf("%s: %w", path, err)
+	}
+	if f.out != "" {
+		if err := results.Write(f.out, result); err != nil {
+			return err
+		}
+	}
+	warn(cmd.ErrOrStderr(), result.Summary.Warnings...)
+	if !f.json {
+		return printSummary(cmd.OutOrStdout(), result, f.out)
+	}
+	encoder := json.NewEncoder(cmd.OutOrStdout())
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result.Summary)
+}

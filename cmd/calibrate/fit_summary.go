@@ -1,0 +1,103 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
+	"text/tabwriter"
+
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/optimize"
+	"github.com/localvol/localvol/surface"
+)
+
+// printSummary describes a fit to a person. dir is where it is stored, if it is.
+func printSummary(out io.Writer, r *optimize.Result, dir string) error {
+	s := &r.Summary
+	var text strings.Builder
+	line := func(label, format string, args ...any) {
+		fmt.Fprintf(&text, "  %-15s%s\n", label, fmt.Sprintf(format, args...))
+	}
+	fmt.Fprintf(&text, "%s: %s local vol, fitted by %s in %.3g s\n\n",
+		chainName(s.Underlying, s.Date), s.Model, strings.ToUpper(string(s.Scheme)), s.FitSeconds)
+	line("Quotes", "%d used of %d; expiries: %d", s.QuotesUsed, s.QuotesRead, s.Expiries)
+	if len(s.Dropped) > 0 {
+		line("Not used", "%s", statusCounts(s.Dropped))
+	}
+	line("Spot", "%.7g", r.Surface.Spot)
+	line("Parameters", "%s", parameterList(r))
+	line("Inside spread", "%s", percent(s.InsideSpread))
+	line("From mid", "mean %.1f, rms %.1f, max %.1f vol bp", s.MeanVolBP, s.RMSVolBP, s.MaxVolBP)
+	line("Solver error", "%.2f vol bp", s.SolverErrorBP)
+	printCandidates(&text, s.Candidates)
+	if dir == "" {
+		text.WriteString("\nNot stored: add --out DIR to keep the surface.\n")
+	} else {
+		fmt.Fprintf(&text, "\nStored %s and %s\n", filepath.Join(dir, "surface.parquet"), filepath.Join(dir, "quotes.parquet"))
+	}
+	_, err := io.WriteString(out, text.String())
+	return err
+}
+
+func printCandidates(text *strings.Builder, candidates []optimize.Candidate) {
+	w := tabwriter.NewWriter(text, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(w, "\n  Shape\tInside\tRMS bp\tMax bp\tStopped")
+	for _, c := range candidates {
+		figures := fmt.Sprintf("%6s\t%6.1f\t%6.1f", percent(c.InsideSpread), c.RMSVolBP, c.MaxVolBP)
+		if c.Stop == optimize.Failed {
+			figures = "\t\t"
+		}
+		stop := string(c.Stop)
+		if c.Detail != "" {
+			stop += ": " + oneLine(c.Detail)
+		}
+		if c.Chosen {
+			stop += " (chosen)"
+		}
+		fmt.Fprintf(w, "  %s\t%s\t%s\n", c.Model, figures, stop)
+	}
+	w.Flush()
+}
+
+func chainName(underlying, date string) string {
+	name := cmp.Or(oneLine(underlying), "Unnamed underlying")
+	if date != "" {
+		name += " on " + date
+	}
+	return name
+}
+
+// percent rounds down, so that 100.0% means all.
+func percent(share float64) string {
+	return fmt.Sprintf("%.1f%%", math.Floor(share*1000+1e-9)/10)
+}
+
+// statusCounts lists the counts, the largest first.
+func statusCounts(counts map[marketdata.Status]int) string {
+	statuses := slices.SortedFunc(maps.Keys(counts), func(a, b marketdata.Status) int {
+		return cmp.Or(cmp.Compare(counts[b], counts[a]), cmp.Compare(a, b))
+	})
+	parts := make([]string, len(statuses))
+	for i, status := range statuses {
+		parts[i] = fmt.Sprintf("%d %s", counts[status], status)
+	}
+	return strings.Join(parts, ", ")
+}
+
+func parameterList(r *optimize.Result) string {
+	if smile, ok := r.Surface.Shape.(surface.Smile); ok {
+		return fmt.Sprintf("level %.4g to %.4g, skew %.4g to %.4g, curvature %.4g to %.4g, decay %.4g years",
+			smile.Level.Short, smile.Level.Long, smile.Skew.Short, smile.Skew.Long,
+			smile.Curvature.Short, smile.Curvature.Long, smile.Decay)
+	}
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(r.Summary.Parameters)) {
+		parts = append(parts, fmt.Sprintf("%s %.5g", name, r.Summary.Parameters[name]))
+	}
+	return strings.Join(parts, ", ")
+}

@@ -1,0 +1,156 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/localvol/localvol/internal/atomicfile"
+	"github.com/localvol/localvol/internal/columnar"
+	"github.com/localvol/localvol/internal/quotetable"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/optimize"
+	"github.com/localvol/localvol/results"
+)
+
+type quotesFlags struct {
+	chain chainFlags
+	out   string
+}
+
+type quoteColumns = []columnar.Column[optimize.FittedQuote]
+
+type quoteWriter func(io.Writer, quoteColumns, []optimize.FittedQuote) error
+
+func newQuotesCommand() *cobra.Command {
+	var f quotesFlags
+	cmd := &cobra.Command{
+		Use:   "quotes FILE|DIR",
+		Short: "Show how a quote file is understood, or convert it",
+		Long: `Print a file's quotes as CSV in the canonical columns, one row a contract, with
+unknown cells empty. Given a fit's directory, print the stored quotes, with what
+became of each and the model's price and vol.`,
+		Example: `  calibrate quotes download.csv
+  calibrate quotes download.csv --out quotes.arrow
+  calibrate quotes out`,
+		Args: oneArgument("a file of quotes or a fit's directory"),
+		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
+	}
+	cmd.Flags().SortFlags = false
+	cmd.Flags().StringVar(&f.out, "out", "", "write to `FILE`, in the format of its extension: .csv, .parquet or .arrow")
+	f.chain.register(cmd)
+	return cmd
+}
+
+func (f *quotesFlags) run(cmd *cobra.Command, path string) error {
+	write, err := f.writer(cmd, path)
+	if err != nil {
+		return err
+	}
+	columns, rows, err := f.read(cmd, path)
+	if err != nil {
+		return err
+	}
+	if err := cmd.Context().Err(); err != nil {
+		return err
+	}
+	if f.out == "" {
+		return write(cmd.OutOrStdout(), columns, rows)
+	}
+	if err := atomicfile.Write(f.out, func(w io.Writer) error { return write(w, columns, rows) }); err != nil {
+		return fmt.Errorf("cannot write --out %s: %w; check that its directory exists, is writable and has room", f.out, atomicfile.Cause(err))
+	}
+	return nil
+}
+
+// writer picks the format, and refuses an --out that would destroy the input.
+func (f *quotesFlags) writer(cmd *cobra.Command, path string) (quoteWriter, error) {
+	if !cmd.Flags().Changed("out") {
+		return columnar.WriteCSV[optimize.FittedQuote], nil
+	}
+	for _, input := range []string{path, filepath.Join(path, "quotes.parquet"), filepath.Join(path, "surface.parquet")} {
+		if sameFile(input, f.out) {
+			return nil, usageErrorf("--out %s would overwrite the input; choose another name", f.out)
+		}
+	}
+	switch strings.ToLower(filepath.Ext(f.out)) {
+	case ".csv":
+		return columnar.WriteCSV[optimize.FittedQuote], nil
+	case ".arrow":
+		return columnar.WriteArrow[optimize.FittedQuote], nil
+	case ".parquet":
+		return func(w io.Writer, columns quoteColumns, rows []optimize.FittedQuote) error {
+			return columnar.WriteParquet(w, columns, rows, nil)
+		}, nil
+	}
+	return nil, usageErrorf("--out %q must end in .csv, .parquet or .arrow", f.out)
+}
+
+func (f *quotesFlags) read(cmd *cobra.Command, path string) (quoteColumns, []optimize.FittedQuote, error) {
+	if info, err := os.Stat(path); err != nil || !info.IsDir() {
+		rows, err := f.readFile(cmd, path)
+		return quotetable.Canonical(), rows, err
+	}
+	given := cmd.Flags().NFlag()
+	if f.out != "" {
+		given--
+	}
+	if given > 0 {
+		return nil, nil, usageErrorf("%s is a directory, and stored quotes take no flag but --out", path)
+	}
+	result, err := results.Read(path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return quotetable.Fitted(), result.Quotes, nil
+}
+
+func (f *quotesFlags) readFile(cmd *cobra.Command, path string) ([]optimize.FittedQuote, error) {
+	opts, err := f.chain.options(cmd, path)
+	if err != nil {
+		return nil, err
+	}
+	chains, err := marketdata.ReadAll(path, opts)
+	if err != nil {
+		return nil, err
+	}
+	var rows []optimize.FittedQuote
+	for _, chain := range chains {
+		unusable := map[marketdata.Status]int{}
+		for _, q := range chain.Quotes {
+			rows = append(rows, optimize.FittedQuote{Quote: q})
+			if q.Status != "" && q.Status != marketdata.Used {
+				unusable[q.Status]++
+			}
+		}
+		about := ""
+		if len(chains) > 1 {
+			about = chainName(chain.Underlying, isoDate(chain.Date)) + ": "
+		}
+		for _, w := range chain.Warnings {
+			warn(cmd.ErrOrStderr(), about+w)
+		}
+		if len(unusable) > 0 {
+			warn(cmd.ErrOrStderr(), about+"the output includes rows that a fit cannot use: "+statusCounts(unusable))
+		}
+	}
+	return rows, nil
+}
+
+func isoDate(t time.Time) string {
+	if t.IsZero() {
+		return ""
+	}
+	return t.Format(time.DateOnly)
+}
+
+func sameFile(a, b string) bool {
+	infoA, errA := os.Stat(a)
+	infoB, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(infoA, infoB)
+}
