@@ -80,7 +80,7 @@ func (m *march) run(ctx context.Context, visit func(i int, state *dupire.State) 
 func (m *march) growTrunk(ctx context.Context) error {
 	horizon := math.Nextafter(m.times[len(m.times)-1], math.Inf(1))
 	stops := spread.Breaks(nil, m.surface, 0, horizon)
-	for t := 1.0 / 1024; t < min(horizon, 1000) && !spread.Steady(m.surface); t *= 2 {
+	for t := 0x1p-16; t < min(horizon, 1000) && !spread.Steady(m.surface); t *= 4 {
 		stops = append(stops, t)
 	}
 	slices.Sort(stops)

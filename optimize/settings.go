@@ -1,6 +1,11 @@
 package optimize
 
-import "github.com/localvol/localvol/forward"
+import (
+	"fmt"
+	"math"
+
+	"github.com/localvol/localvol/forward"
+)
 
 // Model names a shape to fit.
 type Model string
@@ -21,6 +26,43 @@ type Settings struct {
 	Model  Model          // default Auto
 	Scheme forward.Scheme // default forward.ADE
 	// ToleranceBP is how far, in vol bp, the surface may be from a quote with
-	// no bid and ask and still count as fitting it. Default 25.
+	// no bid and ask and still count as fitting it. Default 10.
 	ToleranceBP float64
+}
+
+// The bounds on every fitted local vol.
+const minVol, maxVol = 0.01, 5.0
+
+const (
+	basisPoint       = 1e-4
+	defaultTolerance = 10 * basisPoint
+)
+
+func (s Settings) validate() error {
+	switch s.Model {
+	case "", Auto, Flat, CEV, Smile, Spline:
+	default:
+		return fmt.Errorf("unknown model %q: use %s, %s, %s, %s or %s", s.Model, Auto, Flat, CEV, Smile, Spline)
+	}
+	if s.Scheme != "" && s.Scheme != forward.ADE && s.Scheme != forward.CrankNicolson {
+		return fmt.Errorf("unknown scheme %q: use %s or %s", s.Scheme, forward.ADE, forward.CrankNicolson)
+	}
+	if !(s.ToleranceBP >= 0) || math.IsInf(s.ToleranceBP, 1) {
+		return fmt.Errorf("the tolerance is %v; it must be a positive number of vol bp", s.ToleranceBP)
+	}
+	return nil
+}
+
+func (s Settings) models() []Model {
+	if s.Model == "" || s.Model == Auto {
+		return []Model{Flat, CEV, Smile, Spline}
+	}
+	return []Model{s.Model}
+}
+
+func (s Settings) tolerance() float64 {
+	if s.ToleranceBP == 0 {
+		return defaultTolerance
+	}
+	return s.ToleranceBP * basisPoint
 }

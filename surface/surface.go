@@ -24,8 +24,12 @@ type Surface struct {
 	MinVol, MaxVol float64
 }
 
-// LocalVol returns σ at time t and the given level of the underlying.
+// LocalVol returns σ at time t and the given level of the underlying. It is NaN
+// unless the level is a positive number.
 func (s *Surface) LocalVol(t, level float64) float64 {
+	if !positive(level) {
+		return math.NaN()
+	}
 	forward := s.Forward(t)
 	v := [2]float64{0, math.Log(level) - math.Log(forward)}
 	s.LocalVols(v[:1], Instant{Time: t, Drift: math.Log(forward / s.Spot)}, v[1:])

@@ -66,7 +66,7 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newFitCommand(), newEvalCommand(), newQuotesCommand())
+	root.AddCommand(newFitCommand(), newEvalCommand(), newQuotesCommand(), newTablesCommand())
 	return root
 }
 

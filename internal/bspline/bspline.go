@@ -74,7 +74,7 @@ func (b *Basis) weights(x float64) (w0, w1, w2, w3 float64) {
 // At writes into dst[:n] the weights at x of the n ≤ 4 coefficients from first on.
 func (b *Basis) At(dst []float64, x float64) (first, n int) {
 	last := len(b.knots) - 1
-	if x <= b.lo {
+	if !(x > b.lo) { // also NaN
 		dst[0] = 1
 		return 0, 1
 	}
@@ -98,7 +98,7 @@ func Values(dst, knots, coefs, x []float64) {
 	b, last := NewBasis(knots), len(knots)-1
 	for j, xj := range x {
 		switch {
-		case xj <= b.lo:
+		case !(xj > b.lo): // also NaN
 			dst[j] = coefs[0]
 		case xj >= b.hi:
 			dst[j] = coefs[last]

@@ -19,6 +19,7 @@ type grid struct {
 	// on 1 − k and put–call parity holds on the grid.
 	unit     fd.Operator
 	vols     []float64
+	ceiling  []float64 // the greatest σ² at each node
 	line     fd.Line
 	blocks   []fd.Block
 	gradient []float64
@@ -31,13 +32,20 @@ type grid struct {
 func (g *grid) build() {
 	n, k := len(g.k), g.k
 	g.unit.Lower, g.unit.Upper = fd.Zeroed(g.unit.Lower, n), fd.Zeroed(g.unit.Upper, n)
-	g.start, g.vols = fd.Zeroed(g.start, n), fd.Zeroed(g.vols, n)
+	g.start, g.vols, g.ceiling = fd.Zeroed(g.start, n), fd.Zeroed(g.vols, n), fd.Zeroed(g.ceiling, n)
 	for j := 1; j < n-1; j++ {
 		inv := 1 / k[j]
 		g.unit.SetCentred(j, (k[j]-k[j-1])*inv, (k[j+1]-k[j])*inv, 0.5, 0)
 	}
 	g.line.Reset(n)
 	g.forced = false
+}
+
+// limit caps σ² at perWidth times each node's width, and at maxVariance.
+func (g *grid) limit(perWidth float64) {
+	for j := 1; j < len(g.x)-1; j++ {
+		g.ceiling[j] = min(perWidth*(g.x[j+1]-g.x[j-1])/2, maxVariance)
+	}
 }
 
 // load interpolates the starting values from a state.
@@ -103,8 +111,9 @@ func (g *grid) setOperator(s *surface.Surface, at surface.Instant) {
 	s.LocalVols(g.vols, at, g.x)
 	n := len(g.vols)
 	lower, upper, unitLower, unitUpper := g.line.Lower[:n], g.line.Upper[:n], g.unit.Lower[:n], g.unit.Upper[:n]
+	ceiling := g.ceiling[:n]
 	for j, vol := range g.vols {
-		v := min(vol*vol, maxVariance)
+		v := min(vol*vol, ceiling[j])
 		lower[j], upper[j] = v*unitLower[j], v*unitUpper[j]
 	}
 	g.line.Source[g.centre] = lower[g.centre] * (1 - g.k[g.centre-1])

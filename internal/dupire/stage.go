@@ -33,6 +33,7 @@ type stage struct {
 	from, to     float64
 	variance     spread.Variance // at the end, before any dividend
 	kept         float64
+	ceiling      float64 // the cap on σ², per unit of a coarse cell's width
 	mesh         spread.Mesh
 	coarse, fine grid
 	gridded      bool
@@ -63,10 +64,12 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 	g.pieces = 1 + int(change/m.Step*2)
 	g.steps = (st.stepsNeeded(m) + g.pieces - 1) / g.pieces
 
+	st.ceiling = 2 * longestMemory * float64(g.pieces*g.steps) / (st.to - st.from)
 	st.fine.pieces, st.fine.steps = g.pieces, 4*g.steps
 	if m.Implicit {
-		st.fine.steps /= 2
+		st.ceiling, st.fine.steps = math.Inf(1), 2*g.steps
 	}
+	g.limit(st.ceiling)
 	if !spread.Steady(s) {
 		st.fine.pieces, st.fine.steps = 2*g.pieces, st.fine.steps/2
 	}
@@ -78,7 +81,7 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 // over the nodes by where the density is: less in the tails, and as 1/σ² within them.
 func (st *stage) stepsNeeded(m Method) int {
 	g := &st.coarse
-	var sum, total float64
+	var sum, total, uncapped float64
 	for j := 1; j < len(g.x)-1; j++ {
 		dx, w, variance := (g.x[j+1]-g.x[j-1])/2, st.mesh.Stdev[j], min(g.vols[j]*g.vols[j], maxVariance)
 		depth := max(st.mesh.Depth[j], 0)
@@ -89,13 +92,24 @@ func (st *stage) stepsNeeded(m Method) int {
 		}
 		sum += weight * rate * rate
 		total += weight
+		if depth < 3 && !m.Implicit {
+			uncapped = max(uncapped, variance/(2*longestMemory*dx))
+		}
 	}
 	steps := math.Sqrt(sum/total) * (st.to - st.from) / m.Step
+	// Within reason, take enough steps that local vol is not capped where it matters.
+	steps = min(max(steps, uncapped*(st.to-st.from)), 12*steps)
 	return int(math.Ceil(min(max(steps, 0.3/m.Step), 1e5)))
 }
 
 // courant is ADE's mesh ratio λ = σ²Δt/(2Δx²) on a cell of Step deviations.
 const courant = 0.4
+
+// longestMemory bounds λ·Δx, the distance in x over which a sweep remembers.
+// Split by flux, ADE turns unstable when that spans cells whose widths in k
+// differ many times over: from about 8. A local vol that high is as good as
+// infinite, so it is capped.
+const longestMemory = 2
 
 // buildFine builds the fine grid when it is first needed.
 func (st *stage) buildFine() {
@@ -112,6 +126,7 @@ func (st *stage) buildFine() {
 		}
 	}
 	g.build()
+	g.limit(2 * st.ceiling)
 	st.fineBuilt = true
 }
 

@@ -160,3 +160,11 @@ func (s *State) Tangent(dst *fd.Row, block int, k float64) {
 	}
 	cubic.OfRows(dst, s.Tangents[block])
 }
+
+// Abscissa returns where a strike lies among X.
+func (s *State) Abscissa(k black.Strike) float64 {
+	if s.kept == 1 {
+		return k.X
+	}
+	return math.Log(s.beforeDrop(k.K))
+}

@@ -74,7 +74,7 @@ func (r *spacingRule) at(x, depth float64) (dx, w float64) {
 	if k := r.knots; len(k) > 2 {
 		r.interval = fd.Cell(k, x, max(r.interval-1, 0))
 		outside := max(k[0]-x, x-k[len(k)-1], 0)
-		length = min(length, cellsPerKnot*(k[r.interval+1]-k[r.interval])+outside)
+		length = min(length, cellsPerKnot*(k[r.interval+1]-k[r.interval])+2*outside)
 	}
 	return r.Step * length, math.Sqrt(w2)
 }

@@ -1,0 +1,91 @@
+// Package optimize calibrates a local-vol surface to a chain of quotes. It fits
+// candidate shapes at once, checks each with a second solver, and picks one.
+package optimize
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/localvol/localvol/internal/screen"
+	"github.com/localvol/localvol/marketdata"
+)
+
+// Fit calibrates a surface to the chain, which it does not change. The same
+// chain and settings give the same surface whatever the number of threads.
+//
+// A poor fit is not an error: read the Summary's errors and Warnings.
+func Fit(ctx context.Context, chain *marketdata.Chain, settings Settings) (*Result, error) {
+	began := time.Now()
+	if err := settings.validate(); err != nil {
+		return nil, err
+	}
+	if chain == nil {
+		return nil, errors.New("there is no chain to fit")
+	}
+	screened, err := screen.Screen(chain)
+	if err != nil {
+		return nil, err
+	}
+	p := newProblem(chain, screened, settings)
+	attempts := p.tryAll(ctx)
+	if err := ctx.Err(); err != nil {
+		return nil, err
+	}
+	chosen := p.choose(attempts)
+	if chosen.err != nil {
+		return nil, fmt.Errorf("the %s fit failed: %w", chosen.model, chosen.err)
+	}
+	result := p.result(chosen, attempts)
+	result.Summary.FitSeconds = time.Since(began).Seconds()
+	return result, nil
+}
+
+// tryAll fits the models concurrently, and returns them from the simplest on.
+func (p *problem) tryAll(ctx context.Context) []*attempt {
+	models := p.settings.models()
+	attempts := make([]*attempt, len(models))
+	var group errgroup.Group
+	last := len(models) - 1
+	for i, model := range models[:last] {
+		group.Go(func() error {
+			attempts[i] = p.try(ctx, model, true)
+			return nil
+		})
+	}
+	attempts[last] = p.try(ctx, models[last], false)
+	_ = group.Wait() // failures are in the attempts
+	return attempts
+}
+
+// choose returns the simplest adequate attempt, or else the best.
+func (p *problem) choose(attempts []*attempt) *attempt {
+	best := attempts[len(attempts)-1]
+	closest := math.Inf(1)
+	complete := func(a *attempt) bool { return a.err == nil && a.stop != Inadequate }
+	for _, a := range attempts {
+		if !complete(a) {
+			continue
+		}
+		closest = min(closest, a.score.RMSVolBP)
+		if !complete(best) || a.score.fitted > best.score.fitted+0.01 && a.score.loss < best.score.loss {
+			best = a
+		}
+	}
+	// A tolerance that the user did not choose is no licence to leave a closer fit unused.
+	strict := p.settings.ToleranceBP == 0 && len(p.screened.Scored) == 0
+	for _, a := range attempts {
+		if complete(a) && a.score.fitted >= max(adequate, best.score.fitted-0.002) &&
+			(!strict || a.score.RMSVolBP <= 0.5+2*closest) {
+			return a
+		}
+	}
+	return best
+}
+
+// adequate is the share of its targets that a shape must fit.
+const adequate = 0.99

@@ -1,0 +1,132 @@
+package optimize
+
+import (
+	"math"
+
+	"github.com/localvol/localvol/forward"
+	"github.com/localvol/localvol/internal/dupire"
+	"github.com/localvol/localvol/internal/screen"
+	"github.com/localvol/localvol/internal/spread"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/surface"
+)
+
+// problem is what every candidate fits. It is read-only once built.
+type problem struct {
+	chain    *marketdata.Chain
+	screened *screen.Result
+	settings Settings
+	expiries []expiry
+}
+
+// expiry is the targets that mature together, by ascending strike.
+type expiry struct {
+	years   float64
+	targets []target
+	// stdev is the implied total deviation at the forward.
+	stdev      float64
+	resolution spread.Resolution
+}
+
+// target is a quote as the optimisers see it. A residual is
+// (ln model − ln Mid)/width: the distance from mid in half-spreads. In the
+// wings ln price is far closer to linear in local vol than price is.
+type target struct {
+	*screen.Point
+	logMid, width float64
+	// perVol is ∂ln price/∂σ at mid, which turns residuals into vols.
+	perVol float64
+}
+
+func (t *target) hasSpread() bool { return t.Ask > t.Bid }
+
+func newProblem(chain *marketdata.Chain, screened *screen.Result, settings Settings) *problem {
+	p := &problem{chain: chain, screened: screened, settings: settings}
+	for _, e := range screened.Expiries {
+		p.expiries = append(p.expiries, newExpiry(e, settings.tolerance()))
+	}
+	return p
+}
+
+func newExpiry(from screen.Expiry, tolerance float64) expiry {
+	e := expiry{years: from.Years, targets: make([]target, len(from.Points))}
+	root := math.Sqrt(e.years)
+	for i := range from.Points {
+		point := &from.Points[i]
+		t := target{Point: point, logMid: math.Log(point.Mid), perVol: point.Vega(point.Stdev) * root / point.Mid}
+		t.width = tolerance * t.perVol
+		if t.hasSpread() {
+			t.width = max((t.Ask-t.Bid)/(2*t.Mid), 0.5*basisPoint*t.perVol)
+		}
+		e.targets[i] = t
+	}
+	e.stdev, e.resolution = atTheMoney(e.targets), resolve(e.targets)
+	return e
+}
+
+// atTheMoney returns the median deviation of the three targets nearest the forward.
+func atTheMoney(targets []target) float64 {
+	i := 0
+	for i+1 < len(targets) && math.Abs(targets[i+1].X) < math.Abs(targets[i].X) {
+		i++
+	}
+	if len(targets) < 3 || i == 0 || i == len(targets)-1 {
+		return targets[i].Stdev
+	}
+	a, b, c := targets[i-1].Stdev, targets[i].Stdev, targets[i+1].Stdev
+	return max(min(a, b), min(max(a, b), c))
+}
+
+// resolve chooses a grid fine enough for every target. At z deviations from the
+// forward, the extrapolated solver errs in vol by about 0.007·(z·Step)⁴ of it
+// (measured on Black–Scholes). That may use a quarter of the target's width.
+func resolve(targets []target) spread.Resolution {
+	deepest, worst := 0.0, 0.0
+	for i := range targets {
+		t := &targets[i]
+		z := max(math.Abs(t.X)/t.Stdev, 1.5)
+		// perVol·σ = ∂ln price/∂ln σ ≈ z² + 1.
+		allowed := max(t.width/4/(z*z+1), 1e-5)
+		deepest, worst = max(deepest, z), max(worst, z*z*z*z/allowed)
+	}
+	step := 1 / math.Sqrt(math.Sqrt(0.007*worst))
+	return spread.Resolution{Step: min(max(step, 0.025), coarsestStep), Reach: min(max(deepest+2.5, 6.5), 14)}
+}
+
+const coarsestStep = 0.17
+
+// method returns how to solve up to an expiry, with the grid refined by a factor.
+func (p *problem) method(e *expiry, refinement float64) dupire.Method {
+	m := dupire.Method{Implicit: p.settings.Scheme == forward.CrankNicolson, Resolution: e.resolution}
+	m.Step = max(m.Step/refinement, 0.015)
+	return m
+}
+
+// surface puts a shape on the problem's market.
+func (p *problem) surface(shape surface.Shape) *surface.Surface {
+	return &surface.Surface{
+		Underlying: p.chain.Underlying, Date: p.chain.Date, Market: p.screened.Market,
+		Shape: shape, MinVol: minVol, MaxVol: maxVol,
+	}
+}
+
+// sample returns the problem with a few targets of a few expiries, evenly picked.
+func (p *problem) sample(expiries, targets int) *problem {
+	sample := *p
+	sample.expiries = evenly(p.expiries, expiries)
+	for i := range sample.expiries {
+		e := &sample.expiries[i]
+		e.targets = evenly(e.targets, targets)
+		e.resolution.Step = 0.25
+	}
+	return &sample
+}
+
+// evenly returns a copy of at most n of the items, from the middles of n equal parts.
+func evenly[T any](items []T, n int) []T {
+	picked := make([]T, min(n, len(items)))
+	for i := range picked {
+		picked[i] = items[(2*i+1)*len(items)/(2*len(picked))]
+	}
+	return picked
+}
