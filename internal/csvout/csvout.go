@@ -41,13 +41,28 @@ func (w *Writer) startCell() {
 // since some spreadsheets split cells there.
 func (w *Writer) Text(s string) {
 	w.startCell()
-	if trimmed := strings.TrimLeft(s, " \t\r\n"); trimmed != "" && strings.IndexByte("=+-@", trimmed[0]) >= 0 {
+	if needsGuard(s) {
 		s = "'" + s
 	}
 	if strings.ContainsAny(s, ",;\"\t\r\n") {
 		s = `"` + strings.ReplaceAll(s, `"`, `""`) + `"`
 	}
 	w.buf = append(w.buf, s...)
+}
+
+// needsGuard reports whether s is a formula, after any apostrophes. Text that
+// only looks guarded is guarded too, so that Unguard cannot mistake it.
+func needsGuard(s string) bool {
+	s = strings.TrimLeft(strings.TrimLeft(s, "'"), " \t\r\n")
+	return s != "" && strings.IndexByte("=+-@", s[0]) >= 0
+}
+
+// Unguard removes the apostrophe that Text would have added, and no other.
+func Unguard(s string) string {
+	if s != "" && s[0] == '\'' && needsGuard(s) {
+		return s[1:]
+	}
+	return s
 }
 
 // Number writes the shortest decimal that reads back as v, or an empty cell if

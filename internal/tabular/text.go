@@ -8,6 +8,8 @@ import (
 	"fmt"
 	"io"
 	"strings"
+
+	"github.com/localvol/localvol/internal/csvout"
 )
 
 // textRows reads comma-separated text. Rows may differ in length.
@@ -54,7 +56,7 @@ func (t *textRows) Next() ([]Cell, error) {
 			for more := true; more; {
 				var field string
 				field, line, more = strings.Cut(line, ",")
-				t.cells = append(t.cells, Text(field))
+				t.cells = append(t.cells, Text(csvout.Unguard(field)))
 			}
 			return t.cells, nil
 		}
@@ -90,7 +92,7 @@ func (t *textRows) nextQuoted() ([]Cell, error) {
 	}
 	for _, field := range record {
 		t.lines += strings.Count(field, "\n")
-		t.cells = append(t.cells, Text(field))
+		t.cells = append(t.cells, Text(csvout.Unguard(field)))
 	}
 	return t.cells, nil
 }
