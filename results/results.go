@@ -107,9 +107,7 @@ func resultID(r *optimize.Result, encodedQuotes []byte) (string, error) {
 	}
 	h := sha256.New()
 	h.Write(encodedQuotes)
-	if err := columnar.WriteCSV(h, surfaceColumns(), rows); err != nil {
-		return "", err
-	}
+	columnar.Digest(h, surfaceColumns(), rows)
 	return hex.EncodeToString(h.Sum(nil)[:idBytes]), nil
 }
 

@@ -83,7 +83,6 @@ func (f *fitFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.checkOut(cmd); err != nil {
 		return err
 	}
-	defer prepareHeap()()
 	chain, err := marketdata.Read(path, opts)
 	if err != nil {
 		return err

@@ -1,25 +1,29 @@
 package columnar
 
 import (
+	"errors"
 	"io"
 	"maps"
 	"runtime"
 	"slices"
 
+	"github.com/klauspost/compress/s2"
 	"github.com/parquet-go/parquet-go"
+	"github.com/parquet-go/parquet-go/compress"
 	"golang.org/x/sync/errgroup"
 )
 
 const (
-	pageSize  = 32 << 10 // the writer holds a buffer of this size for each column
-	batchRows = 256      // values handed to or from the library at a time
+	pageSize    = 8 << 10 // the writer holds a buffer of this size for each column
+	batchRows   = 256     // values handed to or from the library at a time
+	rowsToShare = 2000    // rows that repay waking another core
 )
 
 // WriteParquet writes the rows, with the given metadata in the file's footer.
 // The same arguments give the same bytes.
 func WriteParquet[R any](out io.Writer, columns []Column[R], rows []R, metadata map[string]string) error {
 	options := []parquet.WriterOption{
-		parquetSchema(columns), parquet.Compression(&parquet.Snappy), parquet.PageBufferSize(pageSize),
+		parquetSchema(columns), parquet.Compression(quickSnappy{&parquet.Snappy}), parquet.PageBufferSize(pageSize),
 		parquet.DataPageStatistics(false),
 	}
 	for _, c := range columns {
@@ -32,25 +36,41 @@ func WriteParquet[R any](out io.Writer, columns []Column[R], rows []R, metadata 
 		w.SetKeyValueMetadata(key, metadata[key])
 	}
 	var group errgroup.Group
-	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, writer := range w.ColumnWriters() {
-		group.Go(func() error { return columns[i].write(writer, i, rows) })
+	writers, shares := w.ColumnWriters(), min(runtime.GOMAXPROCS(0), 1+len(rows)/rowsToShare)
+	for share := 1; share < shares; share++ {
+		group.Go(func() error { return writeShare(writers, columns, rows, share, shares) })
 	}
-	if err := group.Wait(); err != nil {
+	if err := errors.Join(writeShare(writers, columns, rows, 0, shares), group.Wait()); err != nil {
 		return err
 	}
 	return w.Close()
 }
 
-func (c *Column[R]) write(w *parquet.ColumnWriter, index int, rows []R) error {
+// writeShare writes every stride-th column from first on. It takes all of them
+// from one batch of rows while that is in the cache.
+func writeShare[R any](writers []*parquet.ColumnWriter, columns []Column[R], rows []R, first, stride int) error {
 	values := make([]parquet.Value, min(batchRows, len(rows)))
 	for batch := range slices.Chunk(rows, batchRows) {
-		c.fill(values, index, batch)
-		if _, err := w.WriteRowValues(values[:len(batch)]); err != nil {
+		for i := first; i < len(columns); i += stride {
+			columns[i].fill(values, i, batch)
+			if _, err := writers[i].WriteRowValues(values[:len(batch)]); err != nil {
+				return err
+			}
+		}
+	}
+	for i := first; i < len(columns); i += stride {
+		if err := writers[i].Close(); err != nil {
 			return err
 		}
 	}
-	return w.Close()
+	return nil
+}
+
+// quickSnappy is Snappy without the library's slower search for longer matches.
+type quickSnappy struct{ compress.Codec }
+
+func (quickSnappy) Encode(dst, src []byte) ([]byte, error) {
+	return s2.EncodeSnappy(dst[:cap(dst)], src), nil
 }
 
 // fill sets dst to the cells of the rows, as values of the column at index.
