@@ -13,15 +13,17 @@ const minTimeValue = 1e-10
 
 // choosePoints fills Expiries and Scored.
 func (r *Result) choosePoints(terms []*term, quotes int) {
-	total := 0
-	for _, t := range terms {
-		total += t.countScored()
+	sizes, total := make([]size, len(terms)), size{}
+	for i, t := range terms {
+		sizes[i] = t.size()
+		total.scored, total.strikes = total.scored+sizes[i].scored, total.strikes+sizes[i].strikes
 	}
-	r.Scored = make([]Scored, total)
-	room := r.Scored
-	for _, t := range terms {
-		n := t.countScored()
-		t.scored, room = room[:0:n], room[n:]
+	r.Scored, r.Expiries = make([]Scored, total.scored), make([]Expiry, 0, len(terms))
+	scored, points := r.Scored, make([]Point, total.strikes)
+	for i, t := range terms {
+		n := sizes[i]
+		t.scored, scored = scored[:0:n.scored], scored[n.scored:]
+		t.points, points = points[:0:n.strikes], points[n.strikes:]
 	}
 	forEach(terms, quotes, func(t *term) { t.choose(r.Statuses) })
 	for _, t := range terms {
@@ -35,11 +37,24 @@ func (t *term) inTheMoney(e *entry) bool {
 	return e.call && e.strike < t.forward || e.put && e.strike >= t.forward
 }
 
-func (t *term) countScored() int {
-	n := 0
+// size is the room that a term's results need.
+type size struct {
+	scored  int
+	strikes int // that have a usable quote
+}
+
+func (t *term) size() (n size) {
+	last := 0.0
 	for i := range t.entries {
-		if e := &t.entries[i]; e.live && e.spread && !t.inTheMoney(e) {
-			n++
+		e := &t.entries[i]
+		if !e.live {
+			continue
+		}
+		if e.spread && !t.inTheMoney(e) {
+			n.scored++
+		}
+		if e.strike != last {
+			n.strikes, last = n.strikes+1, e.strike
 		}
 	}
 	return n
@@ -47,7 +62,6 @@ func (t *term) countScored() int {
 
 // choose takes at most one point from each strike.
 func (t *term) choose(statuses []marketdata.Status) {
-	t.points = make([]Point, 0, cap(t.scored))
 	for i, end := 0, 0; i < len(t.entries); i = end {
 		end = t.strikeEnd(i)
 		t.chooseAtStrike(t.entries[i:end], statuses)
@@ -75,7 +89,8 @@ func (t *term) chooseAtStrike(entries []entry, statuses []marketdata.Status) {
 			statuses[e.quote] = marketdata.InTheMoney
 			continue
 		}
-		p := t.normalise(e, strike)
+		var p Point
+		t.normalise(&p, e, strike)
 		if e.spread && !inside {
 			t.scored = append(t.scored, Scored{Quote: e.quote, Years: t.years, Strike: strike, Bid: p.Bid, Ask: p.Ask})
 		}
@@ -96,22 +111,21 @@ func (t *term) chooseAtStrike(entries []entry, statuses []marketdata.Status) {
 }
 
 // normalise leaves a price's Stdev unset. The mid of two vols is their average.
-func (t *term) normalise(e *entry, strike black.Strike) Point {
-	p := Point{Quote: e.quote, Strike: strike}
+func (t *term) normalise(p *Point, e *entry, strike black.Strike) {
+	p.Quote, p.Strike = e.quote, strike
 	if !e.vols {
 		scale, intrinsic := 1/(t.discount*t.forward), strike.Intrinsic(e.call)
 		p.Bid, p.Ask = e.bid*scale-intrinsic, e.ask*scale-intrinsic
 		p.Mid = (p.Bid + p.Ask) / 2
-		return p
+		return
 	}
 	root := math.Sqrt(t.years)
 	p.Stdev = (e.bid + e.ask) / 2 * root
 	p.Mid = strike.OTM(p.Stdev)
 	p.Bid, p.Ask = p.Mid, p.Mid
 	if e.bid < e.ask {
-		p.Bid, p.Ask = min(strike.OTM(e.bid*root), p.Mid), max(strike.OTM(e.ask*root), p.Mid)
+		p.Bid, p.Ask = valuesAround(strike, p.Stdev, (e.ask-e.bid)/2*root, p.Mid)
 	}
-	return p
 }
 
 // nextStdev extends the smile through the last two points, as a start for the

@@ -79,14 +79,15 @@ func (r *Result) group(chain *marketdata.Chain) []*term {
 
 // makeTerms gives each expiry room for its quotes, out of one allocation.
 func makeTerms(counts map[float64]int, total int) ([]*term, map[float64]*term) {
-	var terms []*term
+	terms, store := make([]*term, 0, len(counts)), make([]term, len(counts))
 	var t *term
 	termAt := make(map[float64]*term, len(counts))
 	room := make([]entry, total)
 	start, end := 0, 0
 	for _, years := range slices.Sorted(maps.Keys(counts)) {
 		if t == nil || years-t.years > sameExpiry {
-			t, start = &term{years: years}, end
+			t, start = &store[len(terms)], end
+			t.years = years
 			terms = append(terms, t)
 		}
 		end += counts[years]
@@ -151,7 +152,19 @@ func (t *term) load(quotes []marketdata.Quote, statuses []marketdata.Status) {
 	}
 	t.spot, t.statedForward, t.statedRate, t.statedYield = spot.median(), forward.median(), rate.median(), yield.median()
 	t.uneven = spot.uneven() || forward.uneven()
-	slices.SortFunc(t.entries, compareEntries)
+	if !t.ascending() {
+		slices.SortFunc(t.entries, compareEntries)
+	}
+}
+
+// ascending reports whether the entries are in order already, as in most files.
+func (t *term) ascending() bool {
+	for i := 1; i < len(t.entries); i++ {
+		if a, b := &t.entries[i-1], &t.entries[i]; a.strike >= b.strike && compareEntries(*a, *b) > 0 {
+			return false
+		}
+	}
+	return true
 }
 
 // read takes the most informative of the ways in which q is quoted: a spread
