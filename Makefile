@@ -28,9 +28,9 @@ generate:
 	go generate ./internal/synthetic
 
 bench: build
-	$(PYTHON) -c 'import QuantLib' 2>/dev/null || .ci/apt-install quantlib-python
-	test -x /usr/bin/time || .ci/apt-install time
-	$(PYTHON) -m bench $(SUITE)
+	@$(PYTHON) -c 'import QuantLib' 2>/dev/null || .ci/apt-install quantlib-python
+	@test -x /usr/bin/time || .ci/apt-install time
+	@$(PYTHON) -m bench $(SUITE)
 
 $(LINT):
 	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)

@@ -43,14 +43,30 @@ def execute(command: Command) -> Run:
     return Run(seconds, done.stdout)
 
 
-def peak_megabytes(command: Command) -> float:
+def peak_mebibytes(command: Command) -> float:
     """Runs a program for its peak resident memory.
 
     GNU time starts it, since a child of this process would inherit the interpreter's peak.
     """
     with tempfile.NamedTemporaryFile("r") as report:
         execute(["/usr/bin/time", "--format=%M", f"--output={report.name}", *command])
-        return int(report.read()) * 1024 / 1e6
+        return int(report.read()) / 1024
+
+
+def go_benchmark(package: str, name: str, time_each: str, runs: int) -> str:
+    """Runs one of a package's Go benchmarks, and returns what it prints."""
+    flags = ["-run=^$", f"-bench=^Benchmark{name}$", f"-benchtime={time_each}", f"-count={runs}"]
+    return execute(["go", "test", *flags, package]).stdout
+
+
+def at_least(value: float, target: float, unit: str = "×") -> str:
+    """Words a floor, and whether the value meets it."""
+    return f"≥ {target:g}{unit}: {'met' if value >= target else '**missed**'}"
+
+
+def at_most(value: float, target: float, unit: str = "×") -> str:
+    """Words a ceiling, and whether the value meets it."""
+    return f"≤ {target:g}{unit}: {'met' if value <= target else '**missed**'}"
 
 
 def machine() -> str:

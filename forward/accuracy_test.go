@@ -24,7 +24,7 @@ var (
 
 // worstError returns the largest error, in vol bp, between 1 and 99 delta. exact
 // gives the true vol at a time and log-moneyness.
-func worstError(t *testing.T, s *surface.Surface, times []float64, settings forward.Settings, exact func(t, x float64) float64) float64 {
+func worstError(t testing.TB, s *surface.Surface, times []float64, settings forward.Settings, exact func(t, x float64) float64) float64 {
 	t.Helper()
 	solution, err := forward.Solve(t.Context(), s, times, settings)
 	if err != nil {
@@ -43,7 +43,7 @@ func worstError(t *testing.T, s *surface.Surface, times []float64, settings forw
 			if err != nil {
 				t.Fatal(err)
 			}
-worst = max(worst, 1e4*math.Abs(got.ImpliedVol-want))
+			worst = max(worst, 1e4*math.Abs(got.ImpliedVol-want))
 		}
 	}
 	return worst

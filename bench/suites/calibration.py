@@ -8,81 +8,86 @@ from pathlib import Path
 from statistics import median
 
 from bench import andreasen_huge
-from bench.harness import CALIBRATE, MARKET, ROOT, Command, execute, peak_megabytes, print_table
+from bench.fits import RUNS, Fit, measure_fit
+from bench.harness import MARKET, ROOT, Command, at_least, at_most, execute, peak_mebibytes, print_table
 from bench.quotes import Accuracy, Quote, accuracy, used_quotes
 
-OUR_RUNS, PEER_RUNS = 11, 3
-CHAINS: dict[str, list[str]] = {
-    "gatheral_spx_2023-02-15.csv": [],
-    "published/andreasen_huge_sx5e_2010-03-01.csv": ["--tolerance", "1"],
-}
+PEER_RUNS = 3
+GATHERAL = MARKET / "gatheral_spx_2023-02-15.csv"
+SX5E = MARKET / "published" / "andreasen_huge_sx5e_2010-03-01.csv"
 
 
 @dataclass(frozen=True)
-class Side:
-    """One calibrator's figures on one chain."""
+class Peer:
+    """QuantLib's figures on one chain."""
 
-    name: str
-    fit_seconds: float
-    process_seconds: float | None  # None where only the calibration is timed
-    megabytes: float
+    seconds: float
+    mebibytes: float
     accuracy: Accuracy
 
 
-def measure_ours(file: Path, flags: list[str], model: str, out: Path) -> tuple[Side, list[Quote]]:
-    command: Command = [CALIBRATE, "fit", file, "--model", model, "--json", "--out", out, *flags]
-    megabytes = peak_megabytes(command)  # also warms the file cache
-    runs = [execute(command) for _ in range(OUR_RUNS)]
-    summaries = [json.loads(r.stdout) for r in runs]
-    chosen = "" if summaries[0]["model"] == model else f" ({summaries[0]['model']})"
-    quotes = used_quotes(out)
-    side = Side(
-        f"fit --model {model}{chosen}", median(s["fit_seconds"] for s in summaries), median(r.seconds for r in runs),
-        megabytes, accuracy(quotes, [q.model for q in quotes]))
-    return side, quotes
+@dataclass(frozen=True)
+class Comparison:
+    """Every side's figures on one chain."""
+
+    peer: Peer
+    spline: Fit
+    auto: Fit
 
 
-def measure_peer(quotes: list[Quote], file: Path) -> Side:
+def measure_peer(quotes: list[Quote], file: Path) -> Peer:
     file.write_text(json.dumps([asdict(q) for q in quotes]))
     command: Command = [sys.executable, "-m", andreasen_huge.__name__, file]
-    megabytes = peak_megabytes(command)
+    mebibytes = peak_mebibytes(command)
     seconds, vols = zip(*(json.loads(execute(command).stdout) for _ in range(PEER_RUNS)))
-    return Side(f"QuantLib {andreasen_huge.VERSION}", median(seconds), None, megabytes, accuracy(quotes, vols[0]))
+    return Peer(median(seconds), mebibytes, accuracy(quotes, vols[0]))
 
 
-def cells(side: Side, peer: Side) -> list[str]:
-    def timed(seconds: float | None) -> list[str]:
-        return ["–", "–"] if seconds is None else [f"{1e3 * seconds:.1f}", f"{peer.fit_seconds / seconds:.1f}×"]
-
-    score = side.accuracy
-    return [
-        side.name, *timed(side.process_seconds), *timed(side.fit_seconds), f"{side.megabytes:.0f}",
-        "–" if score.inside is None else f"{score.inside:.1%}", f"{score.mean_bp:.2f}", f"{score.max_bp:.1f}",
-    ]
+def scores(score: Accuracy) -> list[str]:
+    return ["–" if score.inside is None else f"{score.inside:.1%}", f"{score.mean_bp:.2f}", f"{score.max_bp:.1f}"]
 
 
-def compare(file: Path, flags: list[str]) -> None:
+def our_row(name: str, fit: Fit, quotes: list[Quote]) -> list[str]:
+    times = [f"{1e3 * seconds:.1f}" for seconds in (fit.fit_seconds, fit.process_seconds, fit.replacing_seconds)]
+    return [name, *times, f"{fit.mebibytes:.0f}", *scores(accuracy(quotes, [q.model for q in quotes]))]
+
+
+def compare(file: Path, flags: list[str]) -> Comparison:
     with tempfile.TemporaryDirectory() as scratch:
-        spline, quotes = measure_ours(file, flags, "spline", Path(scratch, "spline"))
-        auto, _ = measure_ours(file, flags, "auto", Path(scratch, "auto"))
+        spline = measure_fit(file, ["--model", "spline", *flags], Path(scratch, "spline"))
+        auto = measure_fit(file, ["--model", "auto", *flags], Path(scratch, "auto"))
+        quotes, auto_quotes = used_quotes(Path(scratch, "spline")), used_quotes(Path(scratch, "auto"))
         peer = measure_peer(quotes, Path(scratch, "quotes.json"))
-    print(f"\n## {' '.join([file.name, *flags])}: {len(quotes)} quotes, {len({q.years for q in quotes})} expiries")
-    print_table(
-        ["", "process ms", "speed-up", "fit ms", "speed-up", "peak MB", "inside spread", "mean bp", "max bp"],
-        [cells(side, peer) for side in (peer, spline, auto)])
+    print(f"\n`{' '.join([file.name, *flags])}`: {len(quotes)} quotes, {spline.expiries} expiries.")
+    print_table(["", "fit ms", "process ms", "replacing ms", "peak MiB", "inside spread", "mean bp", "max bp"], [
+        [f"QuantLib {andreasen_huge.VERSION}", f"{1e3 * peer.seconds:.1f}", "–", "–", f"{peer.mebibytes:.0f}",
+         *scores(peer.accuracy)],
+        our_row("spline", spline, quotes), our_row(f"auto ({auto.model})", auto, auto_quotes)])
+    return Comparison(peer, spline, auto)
+
+
+def print_targets(gatheral: Comparison, sx5e: Comparison) -> None:
+    def speed_up(name: str, peer: Peer, seconds: float, target: float) -> list[str]:
+        return [f"QuantLib ÷ {name}", f"{peer.seconds / seconds:.1f}×", at_least(peer.seconds / seconds, target)]
+
+    def auto_cost(name: str, chain: Comparison) -> list[str]:
+        ratio = chain.auto.fit_seconds / chain.spline.fit_seconds
+        return [f"auto ÷ spline, {name}", f"{ratio:.1f}×", at_most(ratio, 3)]
+
+    print_table(["ratio of times", "measured", "target"], [
+        speed_up("spline fit, Gatheral", gatheral.peer, gatheral.spline.fit_seconds, 200),
+        speed_up("whole process, Gatheral", gatheral.peer, gatheral.spline.process_seconds, 50),
+        speed_up("whole process replacing a result, Gatheral", gatheral.peer, gatheral.spline.replacing_seconds, 50),
+        speed_up("spline fit, SX5E", sx5e.peer, sx5e.spline.fit_seconds, 10),
+        auto_cost("Gatheral", gatheral), auto_cost("SX5E", sx5e)])
 
 
 def run() -> None:
-    print(f"""
-Times are medians of {OUR_RUNS} runs, and of {PEER_RUNS} for QuantLib's Andreasen–Huge calibration \
-({andreasen_huge.GRID_POINTS} points, calls and puts).
-Both speed-ups are over QuantLib's calibration alone; its memory includes the Python interpreter.
-Each side's own vols are scored on the quotes that the fit used, in vol bp from the middle of the bid and ask vols.""")
-    missing = [name for name in CHAINS if not (MARKET / name).exists()]
-    for name, flags in CHAINS.items():
-        if name not in missing:
-            compare(MARKET / name, flags)
+    print(f"\nMedians of at least {RUNS} runs, and of {PEER_RUNS} for QuantLib ({andreasen_huge.GRID_POINTS} points).")
+    missing = [file.name for file in (GATHERAL, SX5E) if not file.exists()]
     if missing:
-        print(f"\nNot found in {MARKET}: {', '.join(missing)}.")
+        print(f"\nNot found under {MARKET}: {', '.join(missing)}.")
         print("Set LOCALVOL_MARKET_DATA to their folder. A small synthetic chain stands in.")
         compare(ROOT / "testdata" / "synthetic_chain.csv", [])
+        return
+    print_targets(compare(GATHERAL, []), compare(SX5E, ["--tolerance", "1"]))
