@@ -10,6 +10,12 @@ const (
 	// Outlier is a quote so far from the smile through its neighbours that the
 	// fit gave it no weight.
 	Outlier Status = "outlier"
+	// Butterfly is a quote that makes prices concave, or rising, in the strike.
+	Butterfly Status = "butterfly_arbitrage"
+	// Calendar is a quote worth less than the same option at the expiry before.
+	Calendar Status = "calendar_arbitrage"
+	// StaleExpiry is a quote of an expiry that contradicts its neighbours as a whole.
+	StaleExpiry Status = "stale_expiry"
 
 	// Malformed is a row with too few or too many cells, or with a cell that
 	// is not the number, date or word that its column holds.

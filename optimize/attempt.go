@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"maps"
 
 	"golang.org/x/sync/errgroup"
 
@@ -21,7 +22,6 @@ type attempt struct {
 	stop       Stop
 	err        error
 	iterations int
-	warnings   []string
 	// solved is ln price on the fit's own grid, by quote, and rejected the
 	// reasons of the targets that the fit left out.
 	solved   []float64
@@ -36,7 +36,7 @@ func (a *attempt) record(m *meter) {
 	for i := range m.targets {
 		quote := m.targets[i].Quote
 		a.solved[quote] = m.solved[i]
-		if m.ignored[i] {
+		if m.ignored[i] && a.rejected[quote] == "" {
 			a.rejected[quote] = marketdata.Outlier
 		}
 	}
@@ -52,7 +52,7 @@ func (p *problem) try(ctx context.Context, model Model, screening bool) *attempt
 	for _, refinement := range refinements {
 		a := &attempt{
 			model: model, refinement: refinement, problem: p, stop: Converged,
-			solved: make([]float64, len(p.chain.Quotes)), rejected: map[int]marketdata.Status{},
+			solved: make([]float64, len(p.chain.Quotes)), rejected: maps.Clone(p.contradictory),
 		}
 		if a.err = guarded(func() error { return a.run(ctx, screening) }); a.err != nil {
 			a.stop = Failed

@@ -63,15 +63,15 @@ func (p penalty) value(coefficients []float64) (sum float64) {
 }
 
 // linearise adds the penalty's gradient and Hessian.
-func (p penalty) linearise(gradient []float64, hessian *mat.SymDense, coefficients []float64) {
+func (p penalty) linearise(gradient []float64, hessian *mat.SymDense, coefficients []float64, times float64) {
 	raw := hessian.RawSymmetric()
 	for k := range p {
 		t := &p[k]
 		r := t.at(coefficients)
 		for i, c := range t.c[:t.n] {
-			gradient[t.first+i] += t.weight * c * r
+			gradient[t.first+i] += times * t.weight * c * r
 			for j := i; j < t.n; j++ {
-				raw.Data[(t.first+i)*raw.Stride+t.first+j] += t.weight * c * t.c[j]
+				raw.Data[(t.first+i)*raw.Stride+t.first+j] += times * t.weight * c * t.c[j]
 			}
 		}
 	}

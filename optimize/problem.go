@@ -17,15 +17,19 @@ type problem struct {
 	screened *screen.Result
 	settings Settings
 	expiries []expiry
+	// contradictory is the quotes that arbitrage rules out before any fit, which are not targets.
+	contradictory map[int]marketdata.Status
+	// tolerated is the quotes in a butterfly too slight to blame on one of them.
+	tolerated []int
 }
 
 // expiry is the targets that mature together, by ascending strike.
 type expiry struct {
 	years   float64
 	targets []target
-	// stdev is the implied total deviation at the forward.
-	stdev      float64
-	resolution spread.Resolution
+	// The implied total deviation at the forward, and the greatest of any target.
+	stdev, greatestStdev float64
+	resolution           spread.Resolution
 }
 
 // target is a quote as the optimisers see it. A residual is
@@ -36,32 +40,62 @@ type target struct {
 	logMid, width float64
 	// perVol is ∂ln price/∂σ at mid, which turns residuals into vols.
 	perVol float64
+	vol    float64 // implied, at mid
 }
 
 func (t *target) hasSpread() bool { return t.Ask > t.Bid }
 
-func newProblem(chain *marketdata.Chain, screened *screen.Result, settings Settings) *problem {
-	p := &problem{chain: chain, screened: screened, settings: settings}
-	for _, e := range screened.Expiries {
-		p.expiries = append(p.expiries, newExpiry(e, settings.tolerance()))
+// doubt is the error in ln price that a quote must exceed to be called wrong. A
+// quote without a spread does not say how exact it is: it is given 5% of its vol,
+// whatever the tolerance.
+func (t *target) doubt() float64 {
+	if t.hasSpread() {
+		return t.width
 	}
+	return max(t.width, 0.05*t.vol*t.perVol)
+}
+
+// low and high bound the price, as far as the quote can be trusted to.
+func (t *target) low() float64  { return min(t.Bid, t.Mid/(1+t.doubt())) }
+func (t *target) high() float64 { return max(t.Ask, t.Mid*(1+t.doubt())) }
+
+func (e *expiry) hasSpreads() bool {
+	n := 0
+	for i := range e.targets {
+		if e.targets[i].hasSpread() {
+			n++
+		}
+	}
+	return 2*n > len(e.targets)
+}
+
+func newProblem(chain *marketdata.Chain, screened *screen.Result, settings Settings) *problem {
+	p := &problem{chain: chain, screened: screened, settings: settings, contradictory: map[int]marketdata.Status{}}
+	for _, from := range screened.Expiries {
+		e := expiry{years: from.Years, targets: p.withoutButterflies(newTargets(from, settings.tolerance()))}
+		e.stdev, e.resolution = atTheMoney(e.targets), resolve(e.targets)
+		for i := range e.targets {
+			e.greatestStdev = max(e.greatestStdev, e.targets[i].Stdev)
+		}
+		p.expiries = append(p.expiries, e)
+	}
+	p.dropStaleExpiries()
 	return p
 }
 
-func newExpiry(from screen.Expiry, tolerance float64) expiry {
-	e := expiry{years: from.Years, targets: make([]target, len(from.Points))}
-	root := math.Sqrt(e.years)
+func newTargets(from screen.Expiry, tolerance float64) []target {
+	targets := make([]target, len(from.Points))
+	root := math.Sqrt(from.Years)
 	for i := range from.Points {
 		point := &from.Points[i]
-		t := target{Point: point, logMid: math.Log(point.Mid), perVol: point.Vega(point.Stdev) * root / point.Mid}
+		t := target{Point: point, logMid: math.Log(point.Mid), perVol: point.Vega(point.Stdev) * root / point.Mid, vol: point.Stdev / root}
 		t.width = tolerance * t.perVol
 		if t.hasSpread() {
 			t.width = max((t.Ask-t.Bid)/(2*t.Mid), 0.5*basisPoint*t.perVol)
 		}
-		e.targets[i] = t
+		targets[i] = t
 	}
-	e.stdev, e.resolution = atTheMoney(e.targets), resolve(e.targets)
-	return e
+	return targets
 }
 
 // atTheMoney returns the median deviation of the three targets nearest the forward.
@@ -79,14 +113,18 @@ func atTheMoney(targets []target) float64 {
 
 // resolve chooses a grid fine enough for every target. At z deviations from the
 // forward, the extrapolated solver errs in vol by about 0.007·(z·Step)⁴ of it
-// (measured on Black–Scholes). That may use a quarter of the target's width.
+// (measured on Black–Scholes). That may use a quarter of the target's width,
+// and not all of the vol bp that the check allows from 1 to 99 delta.
 func resolve(targets []target) spread.Resolution {
 	deepest, worst := 0.0, 0.0
 	for i := range targets {
 		t := &targets[i]
 		z := max(math.Abs(t.X)/t.Stdev, 1.5)
-		// perVol·σ = ∂ln price/∂ln σ ≈ z² + 1.
-		allowed := max(t.width/4/(z*z+1), 1e-5)
+		allowed := t.width / t.perVol / 4
+		if z < 2.4 {
+			allowed = min(allowed, 0.8*basisPoint)
+		}
+		allowed = max(allowed/t.vol, 1e-5)
 		deepest, worst = max(deepest, z), max(worst, z*z*z*z/allowed)
 	}
 	step := 1 / math.Sqrt(math.Sqrt(0.007*worst))

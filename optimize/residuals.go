@@ -3,6 +3,7 @@ package optimize
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -159,12 +160,33 @@ func (m *meter) linearise(gradient []float64, hessian *mat.SymDense, scale float
 	}
 }
 
-// misses counts the targets outside their widths.
-func (m *meter) misses() (n int) {
+// worst returns the largest residual.
+func (m *meter) worst() (worst float64) {
 	for i := range m.targets {
-		if !m.ignored[i] && math.Abs(m.residual(i)) > 1 {
-			n++
+		if !m.ignored[i] {
+			worst = max(worst, math.Abs(m.residual(i)))
 		}
 	}
-	return n
+	return worst
+}
+
+// ignoreOutliers gives no more weight to targets that are far from the fit, both
+// by their own widths and by the others' residuals. It reports whether it found any.
+func (m *meter) ignoreOutliers() (found bool) {
+	const far = 6
+	if m.worst() < far || len(m.targets) < 5 {
+		return false
+	}
+	sizes := make([]float64, len(m.targets))
+	for i := range sizes {
+		sizes[i] = math.Abs(m.residual(i))
+	}
+	threshold := far * max(1, 1.5*slices.Sorted(slices.Values(sizes))[len(sizes)/2])
+	for i, size := range sizes {
+		t := &m.targets[i]
+		if !m.ignored[i] && size > threshold && size*t.width > t.doubt() {
+			m.ignored[i], found = true, true
+		}
+	}
+	return found
 }

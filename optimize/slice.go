@@ -22,11 +22,17 @@ type sliceFit struct {
 	slice   *surface.Slice
 	penalty penalty
 	model   quadratic
-	scale   float64 // of the loss
-	damping float64
+	weights
+	damping   float64
+	smoothing float64 // the penalty's present weight
 
 	planned, current []float64 // coefficients
 	iterations       int
+}
+
+// weights balance the objective: loss(scale) + (least + perLoss·mean loss)·penalty.
+type weights struct {
+	scale, least, perLoss float64
 }
 
 func newSliceFit(p *problem) *sliceFit {
@@ -55,23 +61,37 @@ func (f *sliceFit) solve(ctx context.Context) (converged bool, err error) {
 	if err := f.replan(); err != nil {
 		return false, err
 	}
-	for round := 0; round <= mostRounds; round++ {
+	if _, err := f.descend(true); err != nil {
+		return false, err
+	}
+	if err := f.renew(); err != nil {
+		return false, err
+	}
+	return f.resume(ctx)
+}
+
+// resume goes on from a full solution, as after a change to the objective.
+func (f *sliceFit) resume(ctx context.Context) (converged bool, err error) {
+	for range mostRounds {
 		if err := ctx.Err(); err != nil {
 			return false, err
 		}
-		if round == mostRounds {
-			break
-		}
-		moved, err := f.descend(round == 0)
-		if err != nil || (!moved && round > 0) {
+		if moved, err := f.descend(false); err != nil || !moved {
 			return true, err
 		}
-		if err := f.replan(); err != nil {
+		if err := f.renew(); err != nil {
 			return false, err
 		}
-		f.runFull(f.trial)
 	}
 	return false, nil
+}
+
+func (f *sliceFit) renew() error {
+	if err := f.replan(); err != nil {
+		return err
+	}
+	f.runFull(f.trial)
+	return nil
 }
 
 // replan lays the grid again if the coefficients have moved far since it was laid.
@@ -84,17 +104,21 @@ func (f *sliceFit) replan() error {
 	return f.runSketch(f.trial, len(f.planned))
 }
 
-func (f *sliceFit) objective() float64 { return f.loss(f.scale) + f.penalty.value(f.slice.LogVols) }
+func (f *sliceFit) objective() float64 {
+	return f.loss(f.scale) + f.smoothing*f.penalty.value(f.slice.LogVols)
+}
 
 // descend takes steps on sketches until one would gain little. The first round
 // has no defect yet, so it stops sooner. The sketch is left at the slice's coefficients.
 func (f *sliceFit) descend(rough bool) (moved bool, err error) {
-	coefficients, value := f.slice.LogVols, f.objective()
+	coefficients := f.slice.LogVols
 	for range mostSteps {
+		f.smoothing = f.least + f.perLoss*f.loss(f.scale)/float64(len(f.targets))
+		value := f.objective()
 		f.current = append(f.current[:0], coefficients...)
 		f.model.reset(len(coefficients))
 		f.linearise(f.model.gradient, &f.model.hessian, f.scale)
-		f.penalty.linearise(f.model.gradient, &f.model.hessian, coefficients)
+		f.penalty.linearise(f.model.gradient, &f.model.hessian, coefficients, f.smoothing)
 		enough := settled * (float64(len(f.targets)) + 2*value)
 		if rough {
 			enough *= 20
@@ -103,7 +127,7 @@ func (f *sliceFit) descend(rough bool) (moved bool, err error) {
 		if err != nil || next == value {
 			return moved, err
 		}
-		value, moved = next, true
+		moved = true
 		if floats.Distance(f.planned, coefficients, math.Inf(1)) > 2*longest {
 			break
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/localvol/localvol/internal/bspline"
 	"github.com/localvol/localvol/internal/dupire"
 	"github.com/localvol/localvol/internal/fd"
+	"github.com/localvol/localvol/marketdata"
 	"github.com/localvol/localvol/surface"
 )
 
@@ -30,36 +31,107 @@ func (p *problem) fitSpline(ctx context.Context, a *attempt, progress func(*surf
 	b := &bootstrap{problem: p, attempt: a, fit: newSliceFit(p), slices: make([]surface.Slice, 0, len(p.expiries)+1)}
 	for i := range p.expiries {
 		e := &p.expiries[i]
-		if err := b.add(ctx, e); err != nil {
+		b.fit.reset(e)
+		if !b.admit() {
+			continue
+		}
+		if err := b.add(ctx); err != nil {
 			return err
 		}
 		progress(p.surface(surface.Spline{Slices: b.slices}), e.years)
 	}
-	a.surface, a.iterations = p.surface(surface.Spline{Slices: b.slices}), b.fit.iterations
+	a.surface, a.iterations = p.surface(surface.Spline{Slices: withTail(b.slices)}), b.fit.iterations
 	return nil
 }
 
-func (b *bootstrap) add(ctx context.Context, e *expiry) error {
+// admit sets aside the targets that are worth less than the last expiry's prices,
+// which no local vol can reach. It refuses an expiry that has mostly those.
+func (b *bootstrap) admit() bool {
 	f := b.fit
-	f.reset(e)
-	f.method, f.from, f.scale = b.method(e, b.refinement), &b.state, 1
-	converged, err := b.fitOn(ctx, e.evenKnots(fd.Lanes), nil)
+	if b.last == nil {
+		return true
+	}
+	reader, unreachable := b.state.Reader(), 0
+	for i := range f.targets {
+		// Past the last expiry's quotes its prices are only an extrapolation, and a
+		// slight excess is within that fit's own error: the loss copes with those.
+		t := &f.targets[i]
+		if t.Stdev < 1.5*b.last.greatestStdev && reader.OTM(t.Strike) > t.high()*(1+t.width) {
+			f.ignored[i], b.rejected[t.Quote] = true, marketdata.Calendar
+			unreachable++
+		}
+	}
+	if 3*unreachable <= 2*len(f.targets) {
+		return true
+	}
+	for i := range f.targets {
+		b.rejected[f.targets[i].Quote] = marketdata.StaleExpiry
+	}
+	return false
+}
+
+// add fits the expiry that the meter was reset to, and appends its slice.
+func (b *bootstrap) add(ctx context.Context) error {
+	f := b.fit
+	f.method, f.from = b.method(f.expiry, b.refinement), &b.state
+	fitSlice := b.fitSmoothly
+	if b.settings.ToleranceBP > 0 && !f.hasSpreads() {
+		fitSlice = b.fitClosely
+	}
+	converged, err := fitSlice(ctx)
+	for round := 0; round < 3 && err == nil && f.ignoreOutliers(); round++ {
+		converged, err = f.resume(ctx)
+	}
 	if err != nil {
 		return err
-	}
-	if f.misses() > 0 && !e.targets[0].hasSpread() {
-		start := f.result()
-		if converged, err = b.fitOn(ctx, e.quoteKnots(), &start); err != nil {
-			return err
-		}
 	}
 	if !converged {
 		b.stop = IterationLimit
 	}
 	b.record(&f.meter)
-	b.slices, b.last = append(b.slices, f.result()), e
+	b.slices, b.last = append(b.slices, f.result()), f.expiry
 	b.state, f.full = f.full, b.state
 	return nil
+}
+
+// fitSmoothly fits one block of lanes' worth of knots, which reaches a liquid chain's spreads.
+func (b *bootstrap) fitSmoothly(ctx context.Context) (converged bool, err error) {
+	b.fit.weights = weights{scale: 1, least: 1}
+	return b.fitOn(ctx, b.fit.evenKnots(fd.Lanes), nil)
+}
+
+const (
+	// Fitting closely is least squares up to this error in vol. Quotes that
+	// contradict each other then share the error, which keeps the largest small.
+	quadraticUpTo = 200 * basisPoint
+	// smoothingPerLoss weights the penalty by the mean loss. Without it, local vol
+	// would spike to its bound for the last few per cent of an arbitrage's error.
+	smoothingPerLoss = 0.002
+)
+
+// fitClosely fits quotes without spreads to the user's tolerance, with up to a knot
+// for each, and relaxes the penalty for as long as that is what keeps them out.
+func (b *bootstrap) fitClosely(ctx context.Context) (converged bool, err error) {
+	f, tolerance := b.fit, b.settings.tolerance()
+	tightness := min(tolerance/defaultTolerance, 1)
+	f.weights = weights{scale: max(1, quadraticUpTo/tolerance), least: tightness * tightness, perLoss: smoothingPerLoss}
+	var start *surface.Slice
+	if len(f.targets) > 2*fd.Lanes {
+		if converged, err = b.fitOn(ctx, f.evenKnots(fd.Lanes), nil); err != nil || f.worst() < 1 {
+			return converged, err
+		}
+		smooth := f.result()
+		start = &smooth
+	}
+	converged, err = b.fitOn(ctx, f.quoteKnots(), start)
+	for i := 0; i < 4 && err == nil && f.worst() > 0.5; i++ {
+		if f.smoothing > 2*f.least || f.smoothing*f.penalty.value(f.slice.LogVols) < 0.2*f.loss(f.scale) {
+			break
+		}
+		f.least /= 6
+		converged, err = f.resume(ctx)
+	}
+	return converged, err
 }
 
 // fitOn fits the slice on the given knots, from start or else from its prior.
@@ -103,4 +175,30 @@ func (b *bootstrap) prior(knots []float64) (logVols []float64, trust float64) {
 	level := math.Log(max(rate, 0.1*e.stdev*e.stdev/e.years)) / 2
 	floats.AddConst(level-centre[0], logVols)
 	return logVols, 1
+}
+
+// withTail adds a slice for after the last expiry: the mean variance of the later
+// half of the time. The last slice alone may be a few noisy hours, or an event.
+func withTail(fitted []surface.Slice) []surface.Slice {
+	n := len(fitted)
+	last := fitted[n-1]
+	if n == 1 || fitted[n-2].Expiry <= last.Expiry/2 {
+		return fitted
+	}
+	tail := surface.Slice{Expiry: 2 * last.Expiry, Knots: last.Knots, LogVols: make([]float64, len(last.Knots))}
+	logVols := make([]float64, len(last.Knots))
+	for i := n - 1; i >= 0 && fitted[i].Expiry > last.Expiry/2; i-- {
+		from := last.Expiry / 2
+		if i > 0 {
+			from = max(from, fitted[i-1].Expiry)
+		}
+		bspline.Values(logVols, fitted[i].Knots, fitted[i].LogVols, tail.Knots)
+		for j, v := range logVols {
+			tail.LogVols[j] += math.Exp(2*v) * (fitted[i].Expiry - from) / (last.Expiry / 2)
+		}
+	}
+	for j, variance := range tail.LogVols {
+		tail.LogVols[j] = math.Log(variance) / 2
+	}
+	return append(fitted, tail)
 }

@@ -2,7 +2,6 @@ package optimize
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -43,7 +42,7 @@ func (p *problem) result(chosen *attempt, attempts []*attempt) *Result {
 		}
 		s.Candidates = append(s.Candidates, c)
 	}
-	s.Warnings = append([]string{}, slices.Concat(p.chain.Warnings, p.screened.Warnings, chosen.warnings, p.warnings(chosen, attempts))...)
+	s.Warnings = append([]string{}, slices.Concat(p.chain.Warnings, p.screened.Warnings, p.quoteWarnings(r.Quotes), p.warnings(chosen, attempts))...)
 	return r
 }
 
@@ -89,26 +88,4 @@ func (p *problem) fittedQuotes(a *attempt) []FittedQuote {
 		}
 	}
 	return quotes
-}
-
-// warnings lists what a person should look at in the chosen attempt.
-func (p *problem) warnings(chosen *attempt, attempts []*attempt) (all []string) {
-	warn := func(condition bool, text string) {
-		if condition {
-			all = append(all, text)
-		}
-	}
-	s := chosen.score
-	warn(s.InsideSpread < 0.95, fmt.Sprintf(
-		"the %s fits only %.1f%% of the quotes within their spreads or the tolerance; its worst error is %.0f vol bp",
-		chosen.model, 100*s.InsideSpread, s.MaxVolBP))
-	warn(s.solverError > basisPoint, fmt.Sprintf(
-		"the two solvers differ by %.1f vol bp on this surface, even on refined grids", s.solverError/basisPoint))
-	warn(s.solverError <= basisPoint && s.unresolved > 1,
-		"the two solvers differ by more than a quote's spread or tolerance beyond 1 delta, even on refined grids")
-	warn(chosen.stop == IterationLimit, "the optimiser reached its iteration limit before it converged")
-	for _, a := range attempts {
-		warn(a.err != nil, fmt.Sprintf("the %s fit failed: %v", a.model, a.err))
-	}
-	return all
 }

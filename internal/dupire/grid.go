@@ -41,13 +41,6 @@ func (g *grid) build() {
 	g.forced = false
 }
 
-// limit caps σ² at perWidth times each node's width, and at maxVariance.
-func (g *grid) limit(perWidth float64) {
-	for j := 1; j < len(g.x)-1; j++ {
-		g.ceiling[j] = min(perWidth*(g.x[j+1]-g.x[j-1])/2, maxVariance)
-	}
-}
-
 // load interpolates the starting values from a state.
 func (g *grid) load(from *State) {
 	cell := 0

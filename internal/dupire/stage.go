@@ -33,7 +33,7 @@ type stage struct {
 	from, to     float64
 	variance     spread.Variance // at the end, before any dividend
 	kept         float64
-	ceiling      float64 // the cap on σ², per unit of a coarse cell's width
+	ceiling      float64 // the cap on σ², per unit of cellWidth
 	mesh         spread.Mesh
 	coarse, fine grid
 	gridded      bool
@@ -64,52 +64,16 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 	g.pieces = 1 + int(change/m.Step*2)
 	g.steps = (st.stepsNeeded(m) + g.pieces - 1) / g.pieces
 
-	st.ceiling = 2 * longestMemory * float64(g.pieces*g.steps) / (st.to - st.from)
+	st.ceiling = 2 * longestMemory * m.Step * float64(g.pieces*g.steps) / (st.to - st.from)
 	st.fine.pieces, st.fine.steps = g.pieces, 4*g.steps
 	if m.Implicit {
 		st.ceiling, st.fine.steps = math.Inf(1), 2*g.steps
 	}
-	g.limit(st.ceiling)
+	st.limit(g)
 	if !spread.Steady(s) {
 		st.fine.pieces, st.fine.steps = 2*g.pieces, st.fine.steps/2
 	}
 }
-
-// stepsNeeded keeps the time error of the size of the space error, which is
-// Step² relative. Crank–Nicolson's is (σ²Δt/w²)², the square of the share of
-// the variance that a step adds. ADE's is (σ²Δt/(2·Δx·w))². Both are averaged
-// over the nodes by where the density is: less in the tails, and as 1/σ² within them.
-func (st *stage) stepsNeeded(m Method) int {
-	g := &st.coarse
-	var sum, total, uncapped float64
-	for j := 1; j < len(g.x)-1; j++ {
-		dx, w, variance := (g.x[j+1]-g.x[j-1])/2, st.mesh.Stdev[j], min(g.vols[j]*g.vols[j], maxVariance)
-		depth := max(st.mesh.Depth[j], 0)
-		weight := dx * w / (variance * (1 + depth*depth))
-		rate := 4 * variance / (w * w)
-		if !m.Implicit {
-			rate = variance / (2 * dx * w * courant)
-		}
-		sum += weight * rate * rate
-		total += weight
-		if depth < 3 && !m.Implicit {
-			uncapped = max(uncapped, variance/(2*longestMemory*dx))
-		}
-	}
-	steps := math.Sqrt(sum/total) * (st.to - st.from) / m.Step
-	// Within reason, take enough steps that local vol is not capped where it matters.
-	steps = min(max(steps, uncapped*(st.to-st.from)), 12*steps)
-	return int(math.Ceil(min(max(steps, 0.3/m.Step), 1e5)))
-}
-
-// courant is ADE's mesh ratio λ = σ²Δt/(2Δx²) on a cell of Step deviations.
-const courant = 0.4
-
-// longestMemory bounds λ·Δx, the distance in x over which a sweep remembers.
-// Split by flux, ADE turns unstable when that spans cells whose widths in k
-// differ many times over: from about 8. A local vol that high is as good as
-// infinite, so it is capped.
-const longestMemory = 2
 
 // buildFine builds the fine grid when it is first needed.
 func (st *stage) buildFine() {
@@ -126,7 +90,7 @@ func (st *stage) buildFine() {
 		}
 	}
 	g.build()
-	g.limit(2 * st.ceiling)
+	st.limit(g)
 	st.fineBuilt = true
 }
 
