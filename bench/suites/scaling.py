@@ -1,6 +1,7 @@
 """How a fit's time and memory grow with the chain, and its memory on real SPX chains."""
 
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -42,7 +43,8 @@ def spx_memory(file: Path) -> list[str]:
         command = [str(CALIBRATE), "fit", str(file), "--json", "--out", scratch]
         try:
             quotes = json.loads(execute(command).stdout)["quotes_read"]
-        except BenchError:
+        except BenchError as error:
+            print(f"bench: {error}", file=sys.stderr)
             return [file.name, "–", "–", "the fit failed"]
         peak = max(peak_mebibytes(command) for _ in range(RUNS))
     return [file.name, str(quotes), f"{peak:.0f}", at_most(peak, MOST_MEBIBYTES, " MiB")]

@@ -23,7 +23,8 @@ class Rung:
 def cheapest(ladder: list[Rung], error_bp: float) -> Rung | None:
     """Finds the fastest solve that is within the error, as are all finer ones: errors can cancel by luck."""
     too_coarse = max((r.refinement for r in ladder if not r.error_bp <= error_bp), default=0)
-    return min((r for r in ladder if r.refinement > too_coarse), key=lambda r: r.milliseconds, default=None)
+    accurate = [r for r in ladder if r.refinement > too_coarse]
+    return min(accurate, key=lambda r: r.milliseconds) if accurate else None
 
 
 def cells(ade: Rung | None, cn: Rung | None) -> list[str]:
