@@ -34,11 +34,19 @@ type attempt struct {
 // record keeps what the fit made of an expiry.
 func (a *attempt) record(m *meter) {
 	for i := range m.targets {
-		quote := m.targets[i].Quote
-		a.solved[quote] = m.solved[i]
-		if m.ignored[i] && a.rejected[quote] == "" {
-			a.rejected[quote] = marketdata.Outlier
+		t := &m.targets[i]
+		if t.Quote == noQuote {
+			continue
 		}
+		if a.solved[t.Quote] = m.solved[i]; m.stress[i] == 0 && a.rejected[t.Quote] == "" {
+			a.reject(t, marketdata.Outlier)
+		}
+	}
+}
+
+func (a *attempt) reject(t *target, reason marketdata.Status) {
+	if t.Quote != noQuote {
+		a.rejected[t.Quote] = reason
 	}
 }
 

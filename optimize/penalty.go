@@ -20,9 +20,12 @@ type term struct {
 	offset, weight float64
 }
 
-const bending = 0.1
-const tilting = 0.3
-const moving = 0.1
+// The weights are in units of the loss, where a quote on the edge of its spread costs 0.41.
+const (
+	bending = 0.06
+	tilting = 0.3
+	moving  = 0.3
+)
 
 // build sets the penalty for knots at z. trust scales the prior's terms.
 func (p *penalty) build(z, prior []float64, trust float64) {

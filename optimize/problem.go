@@ -30,6 +30,8 @@ type expiry struct {
 	// The implied total deviation at the forward, and the greatest of any target.
 	stdev, greatestStdev float64
 	resolution           spread.Resolution
+	// closely is whether the user has asked for a tolerance, and the quotes have no spreads.
+	closely bool
 }
 
 // target is a quote as the optimisers see it. A residual is
@@ -74,6 +76,10 @@ func newProblem(chain *marketdata.Chain, screened *screen.Result, settings Setti
 	for _, from := range screened.Expiries {
 		e := expiry{years: from.Years, targets: p.withoutButterflies(newTargets(from, settings.tolerance()))}
 		e.stdev, e.resolution = atTheMoney(e.targets), resolve(e.targets)
+		e.closely = settings.ToleranceBP > 0 && !e.hasSpreads()
+		if e.closely {
+			e.resolution.Step *= 0.84 // half the error, since local vol will be rougher
+		}
 		for i := range e.targets {
 			e.greatestStdev = max(e.greatestStdev, e.targets[i].Stdev)
 		}
@@ -85,17 +91,20 @@ func newProblem(chain *marketdata.Chain, screened *screen.Result, settings Setti
 
 func newTargets(from screen.Expiry, tolerance float64) []target {
 	targets := make([]target, len(from.Points))
-	root := math.Sqrt(from.Years)
-	for i := range from.Points {
-		point := &from.Points[i]
-		t := target{Point: point, logMid: math.Log(point.Mid), perVol: point.Vega(point.Stdev) * root / point.Mid, vol: point.Stdev / root}
-		t.width = tolerance * t.perVol
-		if t.hasSpread() {
-			t.width = max((t.Ask-t.Bid)/(2*t.Mid), 0.5*basisPoint*t.perVol)
-		}
-		targets[i] = t
+	for i := range targets {
+		targets[i] = newTarget(&from.Points[i], from.Years, tolerance)
 	}
 	return targets
+}
+
+func newTarget(point *screen.Point, years, tolerance float64) target {
+	root := math.Sqrt(years)
+	t := target{Point: point, logMid: math.Log(point.Mid), perVol: point.Vega(point.Stdev) * root / point.Mid, vol: point.Stdev / root}
+	t.width = tolerance * t.perVol
+	if t.hasSpread() {
+		t.width = max((t.Ask-t.Bid)/(2*t.Mid), 0.5*basisPoint*t.perVol)
+	}
+	return t
 }
 
 // atTheMoney returns the median deviation of the three targets nearest the forward.

@@ -3,7 +3,6 @@ package optimize
 import (
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -22,7 +21,7 @@ type meter struct {
 	sketch, full dupire.State
 
 	sketched, defect, solved []float64 // ln price of each target
-	ignored                  []bool    // outliers
+	stress                   []float64 // each target's weight in the loss: 1 at first, 0 for an outlier
 
 	cubics []fd.Cubic // from the sketch's nodes to each target
 	// The sketch's puts and calls, and their logarithms. Each is smooth through
@@ -30,11 +29,15 @@ type meter struct {
 	sides, logSides [2][]float64
 	jacobian        []fd.Row
 	weighted        []float64
+	// Scratch for the kernels, whose arguments would otherwise escape to the heap.
+	cubic fd.Cubic
+	row   fd.Row
 }
 
 func (m *meter) reset(e *expiry) {
 	n := len(e.targets)
-	m.expiry, m.ignored = e, fd.Zeroed(m.ignored, n)
+	m.expiry, m.stress = e, fd.Zeroed(m.stress, n)
+	floats.AddConst(1, m.stress)
 	m.sketched, m.defect, m.solved = fd.Zeroed(m.sketched, n), fd.Zeroed(m.defect, n), fd.Zeroed(m.solved, n)
 }
 
@@ -114,9 +117,8 @@ func (m *meter) residual(i int) float64 {
 func (m *meter) loss(scale float64) float64 {
 	sum := 0.0
 	for i := range m.targets {
-		if r := m.residual(i) / scale; !m.ignored[i] {
-			sum += math.Sqrt(1+r*r) - 1
-		}
+		r := m.residual(i) / scale
+		sum += m.stress[i] * (math.Sqrt(1+r*r) - 1)
 	}
 	return sum * scale * scale
 }
@@ -127,11 +129,9 @@ func (m *meter) linearise(gradient []float64, hessian *mat.SymDense, scale float
 	n, blocks := len(m.targets), len(m.sketch.Tangents)
 	m.jacobian, m.weighted = fd.Zeroed(m.jacobian, n*blocks), fd.Zeroed(m.weighted, n)
 	for i := range m.targets {
-		if m.ignored[i] {
-			continue
-		}
-		t, r, cubic := &m.targets[i], m.residual(i), m.cubics[i]
-		root := math.Sqrt(scale / math.Sqrt(scale*scale+r*r))
+		t, r, cubic := &m.targets[i], m.residual(i), &m.cubic
+		*cubic = m.cubics[i]
+		root := math.Sqrt(m.stress[i] * scale / math.Sqrt(scale*scale+r*r))
 		m.weighted[i] = root * r
 		for j, value := range m.sides[t.side()][cubic.First : cubic.First+4] {
 			cubic.Weights[j] *= root / (t.width * value)
@@ -143,7 +143,7 @@ func (m *meter) linearise(gradient []float64, hessian *mat.SymDense, scale float
 			cubic.OfRows(&m.jacobian[b*n+i], tangents)
 		}
 	}
-	var row fd.Row
+	row := &m.row
 	add := func(dst []float64, b int) {
 		dst = dst[b*fd.Lanes:]
 		floats.Add(dst[:min(len(dst), fd.Lanes)], row[:min(len(dst), fd.Lanes)])
@@ -151,42 +151,11 @@ func (m *meter) linearise(gradient []float64, hessian *mat.SymDense, scale float
 	raw := hessian.RawSymmetric()
 	for b := range blocks {
 		columns := m.jacobian[b*n : (b+1)*n]
-		fd.Combine(&row, columns, m.weighted)
+		fd.Combine(row, columns, m.weighted)
 		add(gradient, b)
 		for p := range min(raw.N, (b+1)*fd.Lanes) { // only the upper triangle is read
-			fd.Cross(&row, m.jacobian[p/fd.Lanes*n:][:n], p%fd.Lanes, columns)
+			fd.Cross(row, m.jacobian[p/fd.Lanes*n:][:n], p%fd.Lanes, columns)
 			add(raw.Data[p*raw.Stride:][:raw.N], b)
 		}
 	}
-}
-
-// worst returns the largest residual.
-func (m *meter) worst() (worst float64) {
-	for i := range m.targets {
-		if !m.ignored[i] {
-			worst = max(worst, math.Abs(m.residual(i)))
-		}
-	}
-	return worst
-}
-
-// ignoreOutliers gives no more weight to targets that are far from the fit, both
-// by their own widths and by the others' residuals. It reports whether it found any.
-func (m *meter) ignoreOutliers() (found bool) {
-	const far = 6
-	if m.worst() < far || len(m.targets) < 5 {
-		return false
-	}
-	sizes := make([]float64, len(m.targets))
-	for i := range sizes {
-		sizes[i] = math.Abs(m.residual(i))
-	}
-	threshold := far * max(1, 1.5*slices.Sorted(slices.Values(sizes))[len(sizes)/2])
-	for i, size := range sizes {
-		t := &m.targets[i]
-		if !m.ignored[i] && size > threshold && size*t.width > t.doubt() {
-			m.ignored[i], found = true, true
-		}
-	}
-	return found
 }

@@ -83,7 +83,9 @@ func (s *score) compare(t *target, difference, residual float64, value repriced,
 		s.solverError = max(s.solverError, math.Abs(difference)/perVol)
 		s.unresolved = max(s.unresolved, s.solverError/basisPoint)
 	}
-	// A target that the fit misses anyway may move by a part of its miss.
-	allowed := max(t.width*max(0.7, math.Abs(residual)/3), 0.2*basisPoint*perVol)
-	s.unresolved = max(s.unresolved, math.Abs(difference)/allowed)
+	// Further out the grid is to blame only for a miss of which it is a good part.
+	if miss := math.Abs(residual); miss > 1 {
+		allowed := max(t.width*max(0.5, miss/3), 0.2*basisPoint*perVol)
+		s.unresolved = max(s.unresolved, math.Abs(difference)/allowed)
+	}
 }

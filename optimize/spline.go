@@ -1,12 +1,8 @@
 package optimize
 
 import (
-	"cmp"
 	"context"
 	"math"
-	"slices"
-
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/localvol/localvol/internal/bspline"
 	"github.com/localvol/localvol/internal/dupire"
@@ -29,8 +25,9 @@ type bootstrap struct {
 // expiry, so that the check can follow on another core.
 func (p *problem) fitSpline(ctx context.Context, a *attempt, progress func(*surface.Surface, float64)) error {
 	b := &bootstrap{problem: p, attempt: a, fit: newSliceFit(p), slices: make([]surface.Slice, 0, len(p.expiries)+1)}
-	for i := range p.expiries {
-		e := &p.expiries[i]
+	expiries := guided(p.expiries)
+	for i := range expiries {
+		e := &expiries[i]
 		b.fit.reset(e)
 		if !b.admit() {
 			continue
@@ -57,7 +54,8 @@ func (b *bootstrap) admit() bool {
 		// slight excess is within that fit's own error: the loss copes with those.
 		t := &f.targets[i]
 		if t.Stdev < 1.5*b.last.greatestStdev && reader.OTM(t.Strike) > t.high()*(1+t.width) {
-			f.ignored[i], b.rejected[t.Quote] = true, marketdata.Calendar
+			f.stress[i] = 0
+			b.reject(t, marketdata.Calendar)
 			unreachable++
 		}
 	}
@@ -65,7 +63,7 @@ func (b *bootstrap) admit() bool {
 		return true
 	}
 	for i := range f.targets {
-		b.rejected[f.targets[i].Quote] = marketdata.StaleExpiry
+		b.reject(&f.targets[i], marketdata.StaleExpiry)
 	}
 	return false
 }
@@ -75,11 +73,14 @@ func (b *bootstrap) add(ctx context.Context) error {
 	f := b.fit
 	f.method, f.from = b.method(f.expiry, b.refinement), &b.state
 	fitSlice := b.fitSmoothly
-	if b.settings.ToleranceBP > 0 && !f.hasSpreads() {
+	if f.closely {
 		fitSlice = b.fitClosely
 	}
 	converged, err := fitSlice(ctx)
 	for round := 0; round < 3 && err == nil && f.ignoreOutliers(); round++ {
+		converged, err = f.resume(ctx)
+	}
+	for round := 0; round < 2 && err == nil && f.stressNearMisses(); round++ {
 		converged, err = f.resume(ctx)
 	}
 	if err != nil {
@@ -114,7 +115,7 @@ const (
 func (b *bootstrap) fitClosely(ctx context.Context) (converged bool, err error) {
 	f, tolerance := b.fit, b.settings.tolerance()
 	tightness := min(tolerance/defaultTolerance, 1)
-	f.weights = weights{scale: max(1, quadraticUpTo/tolerance), least: tightness * tightness, perLoss: smoothingPerLoss}
+	f.weights = weights{scale: max(1, quadraticUpTo/tolerance), least: 1.5 * tightness * tightness, perLoss: smoothingPerLoss}
 	var start *surface.Slice
 	if len(f.targets) > 2*fd.Lanes {
 		if converged, err = b.fitOn(ctx, f.evenKnots(fd.Lanes), nil); err != nil || f.worst() < 1 {
@@ -160,9 +161,8 @@ func (b *bootstrap) prior(knots []float64) (logVols []float64, trust float64) {
 	if b.last == nil {
 		// Local skew is twice the implied one.
 		for i, x := range knots {
-			j, _ := slices.BinarySearchFunc(e.targets, x, func(t target, x float64) int { return cmp.Compare(t.X, x) })
-			ratio := e.targets[min(j, len(e.targets)-1)].Stdev / e.stdev
-			logVols[i] = math.Log(e.stdev/math.Sqrt(e.years)) + 1.5*math.Log(ratio)
+			stdev, _ := e.stdevAt(x)
+			logVols[i] = math.Log(e.stdev/math.Sqrt(e.years)) + 1.5*math.Log(stdev/e.stdev)
 		}
 		return logVols, 0.01
 	}
@@ -173,7 +173,9 @@ func (b *bootstrap) prior(knots []float64) (logVols []float64, trust float64) {
 	bspline.Values(centre[:], last.Knots, last.LogVols, centre[:])
 	rate := (e.stdev*e.stdev - b.last.stdev*b.last.stdev) / (e.years - b.last.years)
 	level := math.Log(max(rate, 0.1*e.stdev*e.stdev/e.years)) / 2
-	floats.AddConst(level-centre[0], logVols)
+	for i, v := range logVols { // a high wing moves less, in proportion, than the centre
+		logVols[i] += (level - centre[0]) * min(1, math.Exp((centre[0]-v)/2))
+	}
 	return logVols, 1
 }
 

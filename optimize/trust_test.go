@@ -55,9 +55,6 @@ func TestPublishedHardCases(t *testing.T) {
 				t.Errorf("without a tolerance the mean error is %.1f bp", mean)
 			}
 			checkNoArbitrage(t, smooth)
-			if testing.Short() && len(chain.Quotes) < 100 {
-				t.Skip("a knot for each of many quotes is slow without the vector kernels")
-			}
 			r := fit(t, chain, optimize.Settings{ToleranceBP: 1})
 			mean, rms, worst := volErrors(t, r)
 			t.Logf("mean %.2f, rms %.2f, max %.2f bp; solver error %.2f", mean, rms, worst, r.Summary.SolverErrorBP)

@@ -72,8 +72,8 @@ func (g *grid) loadTangents(from *State, parameters int) {
 	}
 }
 
-// march solves from t0 to t1, with derivatives if shape is not nil.
-func (g *grid) march(s *surface.Surface, shape surface.Parametric, scheme fd.Scheme, t0, t1 float64) {
+// march solves from t0 to t1 with so many steps a piece, and with derivatives if shape is not nil.
+func (g *grid) march(s *surface.Surface, shape surface.Parametric, scheme fd.Scheme, steps int, t0, t1 float64) {
 	copy(g.line.U, g.start)
 	var blocks []fd.Block
 	if shape != nil {
@@ -89,8 +89,8 @@ func (g *grid) march(s *surface.Surface, shape surface.Parametric, scheme fd.Sch
 		if shape != nil && !g.forced {
 			g.setForces(s, shape, at)
 		}
-		g.line.Factor(scheme, piece/float64(g.steps))
-		for n := range g.steps {
+		g.line.Factor(scheme, piece/float64(steps))
+		for n := range steps {
 			if p == 0 && n == 0 {
 				g.line.DampedStep(blocks...)
 			} else {
@@ -132,4 +132,18 @@ func (g *grid) setForces(s *surface.Surface, shape surface.Parametric, at surfac
 			g.blocks[p/fd.Lanes].Force[j][p%fd.Lanes] = 2 * d
 		}
 	}
+}
+
+// ready loads the starting values, unless they are loaded, and the tangents if
+// there are parameters. In that case it returns the shape to differentiate.
+func (g *grid) ready(from *State, loaded bool, s *surface.Surface, parameters int) surface.Parametric {
+	if !loaded {
+		g.load(from)
+	}
+	if parameters == 0 {
+		return nil
+	}
+	g.loadTangents(from, parameters)
+	shape, _ := s.Shape.(surface.Parametric)
+	return shape
 }

@@ -3,6 +3,7 @@ package dupire
 import (
 	"math"
 
+	"github.com/localvol/localvol/internal/fd"
 	"github.com/localvol/localvol/internal/spread"
 	"github.com/localvol/localvol/surface"
 )
@@ -96,6 +97,10 @@ func (l *Leg) Sketch(dst *State, s *surface.Surface, parameters int) {
 	l.run(dst, s, parameters, false)
 }
 
+// A sketch only steers an optimiser. Where local vol is so rough that ADE needs
+// stiffRatio times Crank–Nicolson's steps, the sketch takes the latter.
+const stiffRatio = 2
+
 func (l *Leg) run(dst *State, s *surface.Surface, parameters int, full bool) {
 	from := l.from
 	for i, st := range l.stages[:l.used] {
@@ -109,10 +114,16 @@ func (l *Leg) run(dst *State, s *surface.Surface, parameters int, full bool) {
 			from = to
 			continue
 		}
-		l.marchGrid(st, &st.coarse, i == 0 && l.coarseLoaded, from, s, parameters)
+		scheme, steps := l.method.scheme(), st.coarse.steps
+		if !full && steps > stiffRatio*st.implicitSteps {
+			scheme, steps = fd.CrankNicolson, st.implicitSteps
+		}
+		shape := st.coarse.ready(from, i == 0 && l.coarseLoaded, s, parameters)
+		st.coarse.march(s, shape, scheme, steps, st.from, st.to)
 		if full {
 			st.buildFine()
-			l.marchGrid(st, &st.fine, i == 0 && l.fineLoaded, from, s, parameters)
+			st.fine.ready(from, i == 0 && l.fineLoaded, s, parameters)
+			st.fine.march(s, shape, scheme, st.fine.steps, st.from, st.to)
 			st.output(to, &st.fine, len(st.fine.blocks)*min(parameters, 1))
 			st.extrapolate(to)
 			to.shape()
@@ -124,16 +135,4 @@ func (l *Leg) run(dst *State, s *surface.Surface, parameters int, full bool) {
 		from = to
 	}
 	l.coarseLoaded, l.fineLoaded = true, l.fineLoaded || full
-}
-
-func (l *Leg) marchGrid(st *stage, g *grid, loaded bool, from *State, s *surface.Surface, parameters int) {
-	if !loaded {
-		g.load(from)
-	}
-	var shape surface.Parametric
-	if parameters > 0 {
-		shape, _ = s.Shape.(surface.Parametric)
-		g.loadTangents(from, parameters)
-	}
-	g.march(s, shape, l.method.scheme(), st.from, st.to)
 }

@@ -30,15 +30,16 @@ const minStdev, maxStdev = 1e-6, 11
 // coarse one's cells, and four times its steps under ADE or twice under
 // Crank–Nicolson, so that every leading error term is a quarter as large.
 type stage struct {
-	from, to     float64
-	variance     spread.Variance // at the end, before any dividend
-	kept         float64
-	ceiling      float64 // the cap on σ², per unit of cellWidth
-	mesh         spread.Mesh
-	coarse, fine grid
-	gridded      bool
-	fineBuilt    bool
-	end          State // where the next stage of the leg starts
+	from, to      float64
+	variance      spread.Variance // at the end, before any dividend
+	kept          float64
+	ceiling       float64 // the cap on σ², per unit of cellWidth
+	mesh          spread.Mesh
+	coarse, fine  grid
+	implicitSteps int // what Crank–Nicolson would need in place of coarse.steps
+	gridded       bool
+	fineBuilt     bool
+	end           State // where the next stage of the leg starts
 }
 
 // lay builds the coarse grid and chooses the steps. change is how much ln σ
@@ -63,6 +64,7 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 	s.LocalVols(g.vols, s.At((st.from+st.to)/2), g.x)
 	g.pieces = 1 + int(change/m.Step*2)
 	g.steps = (st.stepsNeeded(m) + g.pieces - 1) / g.pieces
+	st.implicitSteps = (st.stepsNeeded(Method{true, m.Resolution}) + g.pieces - 1) / g.pieces
 
 	st.ceiling = 2 * longestMemory * m.Step * float64(g.pieces*g.steps) / (st.to - st.from)
 	st.fine.pieces, st.fine.steps = g.pieces, 4*g.steps

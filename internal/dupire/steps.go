@@ -7,7 +7,7 @@ const (
 	courant = 0.4
 	// spike is how far that ratio, times the change in ln σ across a deviation, may
 	// exceed courant at any one node. Sweeps lag badly in a narrow peak of local vol.
-	spike = 100.0
+	spike = 6.0
 	// longestMemory bounds λ·Δx, the distance in x over which a sweep remembers.
 	// Split by flux, ADE turns unstable when that spans cells whose widths in k
 	// differ many times over: from about 8. A local vol that high is as good as
