@@ -112,10 +112,6 @@ func (g *grid) setOperator(s *surface.Surface, at surface.Instant) {
 	g.line.Source[g.centre] = lower[g.centre] * (1 - g.k[g.centre-1])
 }
 
-// maxVariance keeps an unbounded shape's operator finite. A vol of 10,000% is
-// as good as infinite on any grid.
-const maxVariance = 1e4
-
 // setForces sets ∂ln σ²/∂p at every node. It is zero where a bound holds σ.
 func (g *grid) setForces(s *surface.Surface, shape surface.Parametric, at surface.Instant) {
 	_, g.forced = spread.Spline(s)

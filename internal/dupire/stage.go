@@ -33,7 +33,7 @@ type stage struct {
 	from, to      float64
 	variance      spread.Variance // at the end, before any dividend
 	kept          float64
-	ceiling       float64 // the cap on σ², per unit of cellWidth
+	explicitStep  float64 // ADE's Δt on the coarse grid; zero under Crank–Nicolson
 	mesh          spread.Mesh
 	coarse, fine  grid
 	implicitSteps int // what Crank–Nicolson would need in place of coarse.steps
@@ -50,11 +50,7 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 	if st.gridded = stdev >= minStdev && stdev <= maxStdev; !st.gridded {
 		return
 	}
-	var knots []float64
-	if spline, ok := spread.Spline(s); ok {
-		knots = spline.SliceAt(st.to).Knots
-	}
-	st.mesh.Lay(&st.variance, knots, m.Resolution)
+	st.mesh.Lay(&st.variance, spread.Knots(s, st.to), m.Resolution)
 	g := &st.coarse
 	g.x, g.centre, g.k = st.mesh.X, st.mesh.Centre, g.k[:0]
 	for _, x := range g.x {
@@ -63,15 +59,15 @@ func (st *stage) lay(s *surface.Surface, m Method, change float64) {
 	g.build()
 	s.LocalVols(g.vols, s.At((st.from+st.to)/2), g.x)
 	g.pieces = 1 + int(change/m.Step*2)
-	g.steps = (st.stepsNeeded(m) + g.pieces - 1) / g.pieces
-	st.implicitSteps = (st.stepsNeeded(Method{true, m.Resolution}) + g.pieces - 1) / g.pieces
+	g.steps = (st.mesh.Steps(g.vols, st.to-st.from, m.Implicit) + g.pieces - 1) / g.pieces
+	st.implicitSteps = (st.mesh.Steps(g.vols, st.to-st.from, true) + g.pieces - 1) / g.pieces
 
-	st.ceiling = 2 * longestMemory * m.Step * float64(g.pieces*g.steps) / (st.to - st.from)
+	st.explicitStep = (st.to - st.from) / float64(g.pieces*g.steps)
 	st.fine.pieces, st.fine.steps = g.pieces, 4*g.steps
 	if m.Implicit {
-		st.ceiling, st.fine.steps = math.Inf(1), 2*g.steps
+		st.explicitStep, st.fine.steps = 0, 2*g.steps
 	}
-	st.limit(g)
+	st.mesh.Ceilings(g.ceiling, g.x, st.explicitStep)
 	if !spread.Steady(s) {
 		st.fine.pieces, st.fine.steps = 2*g.pieces, st.fine.steps/2
 	}
@@ -92,7 +88,7 @@ func (st *stage) buildFine() {
 		}
 	}
 	g.build()
-	st.limit(g)
+	st.mesh.Ceilings(g.ceiling, g.x, st.explicitStep)
 	st.fineBuilt = true
 }
 

@@ -43,3 +43,27 @@ func (c *Cubic) Of(u []float64) float64 {
 
 // OfRows interpolates every lane.
 func (c *Cubic) OfRows(dst *Row, rows []Row) { Combine(dst, rows[c.First:], c.Weights[:]) }
+
+// Derivatives returns the value and first two derivatives, at a place, of the
+// quartic through the five nodes nearest to it.
+func Derivatives(x, u []float64, at float64) (value, first, second float64) {
+	const n = 5
+	j := Cell(x, at, 0)
+	if x[j+1]-at < at-x[j] {
+		j++
+	}
+	j = min(max(j-n/2, 0), len(x)-n)
+	x = x[j : j+n]
+	d := [n]float64(u[j : j+n]) // Newton's divided differences
+	for order := 1; order < n; order++ {
+		for i := n - 1; i >= order; i-- {
+			d[i] = (d[i] - d[i-1]) / (x[i] - x[i-order])
+		}
+	}
+	for i := n - 1; i >= 0; i-- {
+		second = second*(at-x[i]) + 2*first
+		first = first*(at-x[i]) + value
+		value = value*(at-x[i]) + d[i]
+	}
+	return value, first, second
+}

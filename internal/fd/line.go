@@ -13,7 +13,8 @@ type Line struct {
 	guarded        []float64 // U with a zero before it and after its padding
 	rate, up, down []float64 // the last step's Lu and sweeps
 	sweeps
-	dt float64
+	dt    float64
+	rings bool // whether a kink makes the scheme oscillate
 }
 
 // sweeps is a scheme's step in the one form that the kernels run:
@@ -62,7 +63,7 @@ func Zeroed[T any](buffer []T, n int) []T {
 
 // Factor prepares steps of length dt. Call it again after the operator changes.
 func (l *Line) Factor(scheme Scheme, dt float64) {
-	l.dt = dt
+	l.dt, l.rings = dt, scheme == CrankNicolson
 	scheme.factor(&l.sweeps, &l.Operator, dt)
 }
 
@@ -82,9 +83,9 @@ func (l *Line) Step(tangents ...Block) {
 
 // DampedStep is Step for use after a kink or a jump. Under Crank–Nicolson it
 // takes two implicit half steps (Rannacher's start), which have the same matrix
-// and do not ring. ADE needs no such start.
+// and do not ring. Other schemes need no such start.
 func (l *Line) DampedStep(tangents ...Block) {
-	if !l.chained {
+	if !l.rings {
 		l.Step(tangents...)
 		return
 	}

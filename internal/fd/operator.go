@@ -6,6 +6,8 @@
 // sixteen at once.
 package fd
 
+import "math"
+
 // Operator is
 //
 //	(Lu)ⱼ = Lowerⱼ(uⱼ₋₁ − uⱼ) + Upperⱼ(uⱼ₊₁ − uⱼ) − Decayⱼ·uⱼ + Sourceⱼ.
@@ -23,4 +25,18 @@ func (op *Operator) SetCentred(j int, left, right, a, b float64) {
 	inv := 1 / (left * right * (left + right))
 	op.Lower[j] = (2*a - b*right) * right * inv
 	op.Upper[j] = (2*a + b*left) * left * inv
+}
+
+// SetFitted is SetCentred with exponential fitting (Il'in's, as Duffy uses it): a
+// becomes (b·h/2)·coth(b·h/2a). That changes it by O(h²) where diffusion dominates,
+// and keeps both coefficients positive, so the solution cannot oscillate, where
+// drift does.
+func (op *Operator) SetFitted(j int, left, right, a, b float64) {
+	half := max(b*right, -b*left) / 2
+	if peclet := half / a; peclet > 0.05 {
+		a = half / math.Tanh(peclet)
+	} else if half > 0 {
+		a += half * peclet / 3
+	}
+	op.SetCentred(j, left, right, a, b)
 }

@@ -25,6 +25,14 @@ func Spline(s *surface.Surface) (surface.Spline, bool) {
 	return spline, ok
 }
 
+// Knots returns the knots of the spline slice that holds at time t, if there is one.
+func Knots(s *surface.Surface, t float64) []float64 {
+	if spline, ok := Spline(s); ok {
+		return spline.SliceAt(t).Knots
+	}
+	return nil
+}
+
 // Breaks appends to dst, in order, the times strictly between t0 and t1 at
 // which local vol jumps or a dividend is paid.
 func Breaks(dst []float64, s *surface.Surface, t0, t1 float64) []float64 {
@@ -46,15 +54,19 @@ func Breaks(dst []float64, s *surface.Surface, t0, t1 float64) []float64 {
 	return dst[:start+len(slices.Compact(dst[start:]))]
 }
 
-// Kept returns the share of the forward that is left after the dividends paid
-// exactly at time t.
-func Kept(m *surface.Market, t float64) float64 {
-	paid := 0.0
+// Paid returns the cash dividends paid exactly at time t.
+func Paid(m *surface.Market, t float64) (paid float64) {
 	for _, d := range m.Dividends {
 		if d.Time == t {
 			paid += d.Amount
 		}
 	}
+	return paid
+}
+
+// Kept returns the share of the forward that is left after them.
+func Kept(m *surface.Market, t float64) float64 {
+	paid := Paid(m, t)
 	if paid == 0 {
 		return 1
 	}

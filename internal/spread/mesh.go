@@ -19,8 +19,10 @@ type Mesh struct {
 	// Depth is how many deviations each node lies into its tail: |y| − w(0)/2,
 	// since an option's value starts to decay where d₁ or d₂ changes sign.
 	Depth  []float64
-	Stdev  []float64 // w at each node
 	Centre int
+
+	stdev []float64 // w at each node
+	step  float64
 }
 
 // Limit is the |x| at which a mesh ends even though the tail goes on, as it
@@ -30,12 +32,13 @@ func Limit(stdev float64) float64 { return stdev*stdev/2 + 8*stdev + 14 }
 
 // Lay places the nodes for the variance v. They also resolve the given spline knots.
 func (m *Mesh) Lay(v *Variance, knots []float64, r Resolution) {
-	m.X, m.Depth, m.Stdev = append(m.X[:0], 0), append(m.Depth[:0], -v.Stdev()/2), append(m.Stdev[:0], v.Stdev())
+	m.X, m.Depth, m.stdev = append(m.X[:0], 0), append(m.Depth[:0], -v.Stdev()/2), append(m.stdev[:0], v.Stdev())
+	m.step = r.Step
 	rule := spacingRule{variance: v, knots: knots, Resolution: r, stdev: v.Stdev(), cell: middle}
 	m.extend(&rule, -1)
 	slices.Reverse(m.X)
 	slices.Reverse(m.Depth)
-	slices.Reverse(m.Stdev)
+	slices.Reverse(m.stdev)
 	m.Centre = len(m.X) - 1
 	m.extend(&rule, +1)
 }
@@ -51,7 +54,7 @@ func (m *Mesh) extend(rule *spacingRule, direction float64) {
 		dx = min(max(want, dx/growth), dx*growth)
 		x += direction * dx
 		depth += dx / w
-		m.X, m.Depth, m.Stdev = append(m.X, x), append(m.Depth, depth), append(m.Stdev, w)
+		m.X, m.Depth, m.stdev = append(m.X, x), append(m.Depth, depth), append(m.stdev, w)
 	}
 }
 
@@ -88,7 +91,8 @@ func Bisect(dst, x []float64) []float64 {
 	for j := range len(x) - 1 {
 		mid := (x[j] + x[j+1]) / 2
 		if j > 0 && j+2 < len(x) {
-			mid += (x[j] + x[j+1] - x[j-1] - x[j+2]) / 16
+			most := (x[j+1] - x[j]) / 8
+			mid += min(max((x[j]+x[j+1]-x[j-1]-x[j+2])/16, -most), most)
 		}
 		dst = append(dst, x[j], mid)
 	}

@@ -1,0 +1,58 @@
+package pricing
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/localvol/localvol/internal/fd"
+)
+
+// Scheme names a way of stepping through time.
+type Scheme string
+
+// The schemes. All run on the same grids and operators.
+const (
+	ADE           Scheme = "ade"      // alternating direction explicit
+	CrankNicolson Scheme = "cn"       // θ = ½, with a Rannacher start after every date
+	ImplicitEuler Scheme = "implicit" // θ = 1
+)
+
+// Settings control a valuation. The zero value is the default.
+type Settings struct {
+	Scheme Scheme // default ADE
+	// Tolerance is the error in price at which refining stops. The default is
+	// 5e-6 of the contract's size: about the spot for a call, and 1 for a digital.
+	Tolerance float64
+	// PriceOnly leaves Vega and Rho zero, which saves four solves.
+	PriceOnly bool
+}
+
+func (s Settings) scheme() (fd.Scheme, error) {
+	if !(s.Tolerance >= 0) || math.IsInf(s.Tolerance, 1) {
+		return nil, fmt.Errorf("the tolerance is %v; it must be a positive number", s.Tolerance)
+	}
+	switch s.Scheme {
+	case "", ADE:
+		return fd.ADE{}, nil
+	case CrankNicolson:
+		return fd.CrankNicolson, nil
+	case ImplicitEuler:
+		return fd.ImplicitEuler, nil
+	}
+	return nil, fmt.Errorf("unknown scheme %q: use %s, %s or %s", s.Scheme, ADE, CrankNicolson, ImplicitEuler)
+}
+
+const defaultTolerance = 5e-6
+
+// size returns the scale of a payoff: the most that it pays at half and at twice
+// the spot, or failing that around its kinks.
+func size(payoff Payoff, spot float64) float64 {
+	around := func(s float64) float64 {
+		return max(math.Abs(payoff.Pays(s/2)), math.Abs(payoff.Pays(s)), math.Abs(payoff.Pays(2*s)))
+	}
+	most := around(spot)
+	for _, kink := range payoff.Kinks() {
+		most = max(most, min(around(kink), spot))
+	}
+	return most
+}
