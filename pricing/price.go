@@ -67,8 +67,10 @@ func price(ctx context.Context, s *surface.Surface, c Contract, settings Setting
 		v.Price = 0
 	}
 	v.Converged = v.ErrorEstimate <= settings.Tolerance
-	if c.Expiry > 0 && v.ErrorEstimate > 0 {
-		v.ErrorEstimate += 2e-9 * scale // the grid's ends, and rounding
+	if v.ErrorEstimate > 0 {
+		// Refining cannot see the grid's ends, nor a sliver of payoff beside a barrier
+		// that no level has resolved yet.
+		v.ErrorEstimate += max(2e-9*scale, min(settings.Tolerance/2, 2e-6*scale))
 	}
 	return v, nil
 }
@@ -167,7 +169,7 @@ func (j valuer) hold(ctx context.Context, c Contract) (Valuation, error) {
 	if err != nil {
 		return Valuation{}, err
 	}
-	v, levels, err := refine(ctx, plan, j.settings.Tolerance)
+	v, levels, err := refine(ctx, plan, j.settings)
 	if err == nil && !j.settings.PriceOnly {
 		err = v.addBumped(ctx, plan, levels)
 	}

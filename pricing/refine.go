@@ -18,10 +18,13 @@ const (
 
 // refine solves on ever finer grids until the error estimate is within the
 // tolerance or the work is too much, and extrapolates the last two.
-func refine(ctx context.Context, plan *backward.Plan, tolerance float64) (v Valuation, levels int, err error) {
+func refine(ctx context.Context, plan *backward.Plan, settings Settings) (v Valuation, levels int, err error) {
 	var prices []float64
 	var coarse, fine backward.Reading
-	for ; levels < fewestLevels || (v.ErrorEstimate > tolerance && plan.Work(levels) < mostWork); levels++ {
+	wanted := func() bool { // gamma converges a level later than the price
+		return v.ErrorEstimate > settings.Tolerance || (levels == fewestLevels && !settings.PriceOnly)
+	}
+	for ; levels < fewestLevels || (wanted() && plan.Work(levels) < mostWork); levels++ {
 		coarse = fine
 		if fine, err = plan.Solve(ctx, levels, backward.Bump{}); err != nil {
 			return Valuation{}, 0, err
@@ -32,6 +35,9 @@ func refine(ctx context.Context, plan *backward.Plan, tolerance float64) (v Valu
 		if prices = append(prices, fine.Price); len(prices) >= fewestLevels {
 			v.ErrorEstimate = fd.Estimate(prices)
 		}
+	}
+	if v.ErrorEstimate > settings.Tolerance {
+		v.ErrorEstimate *= 2 // convergence is slow, perhaps slower than first order
 	}
 	v.Price = fd.Extrapolate(coarse.Price, fine.Price)
 	v.Delta, v.Gamma = fd.Extrapolate(coarse.Delta, fine.Delta), fd.Extrapolate(coarse.Gamma, fine.Gamma)

@@ -71,7 +71,7 @@ func (k KnockOut) Across(_ Moment, after Value) Value {
 func (k KnockOut) Step(now Moment, g *Grid) {
 	for _, j := range [2]int{0, len(g.U) - 1} {
 		if k.Hit(now.Frame * g.S[j]) {
-			g.U[j], g.Source[j] = 0, 0
+			g.U[j] = 0
 		}
 	}
 }
@@ -146,4 +146,5 @@ func (a American) Step(now Moment, g *Grid) {
 			u[j], m[j] = free, 0
 		}
 	}
+	m[0], m[len(m)-1] = 0, 0 // the ends have no equation to be held against
 }

@@ -57,7 +57,7 @@ func (g *Grid) Freeze(p *Plan, t0, t1 float64, bump Bump) {
 // setRow differences in s itself, so that what is linear in the spot is exact.
 func (g *Grid) setRow(j int, variance float64) {
 	inv := 1 / g.S[j]
-	g.SetFitted(j, 1-g.S[j-1]*inv, g.S[j+1]*inv-1, variance/2, g.drift)
+	g.SetMonotone(j, 1-g.S[j-1]*inv, g.S[j+1]*inv-1, variance/2, g.drift)
 }
 
 // choose sets each node's vol by the sign of its gamma. With the mesh ratio under

@@ -27,16 +27,24 @@ func (op *Operator) SetCentred(j int, left, right, a, b float64) {
 	op.Upper[j] = (2*a + b*left) * left * inv
 }
 
-// SetFitted is SetCentred with exponential fitting (Il'in's, as Duffy uses it): a
-// becomes (b·h/2)·coth(b·h/2a). That changes it by O(h²) where diffusion dominates,
-// and keeps both coefficients positive, so the solution cannot oscillate, where
-// drift does.
-func (op *Operator) SetFitted(j int, left, right, a, b float64) {
-	half := max(b*right, -b*left) / 2
-	if peclet := half / a; peclet > 0.05 {
-		a = half / math.Tanh(peclet)
-	} else if half > 0 {
-		a += half * peclet / 3
+// Fitted returns the diffusion that exponential fitting (Il'in's, as Duffy uses it)
+// puts in place of a, on cells of width h: (b·h/2)·coth(b·h/2a). With it both of a
+// centred row's coefficients are positive, so the solution cannot oscillate
+// however much the drift b dominates.
+func Fitted(a, b, h float64) float64 {
+	if half := b * h / 2; math.Abs(half) > 1e-8*a {
+		return half / math.Tanh(half/a)
+	}
+	return a
+}
+
+// SetMonotone is SetCentred where that is monotone, up to a Péclet number
+// |b|·h/2a of 1, and is fitted from 2 on. Fitting where it is not needed would only
+// smear a moving front.
+func (op *Operator) SetMonotone(j int, left, right, a, b float64) {
+	if half := max(b*right, -b*left) / 2; half > a {
+		share := min(half/a-1, 1)
+		a = half + share*(Fitted(a, 2*half, 1)-half)
 	}
 	op.SetCentred(j, left, right, a, b)
 }
