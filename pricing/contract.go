@@ -22,7 +22,8 @@ const (
 // Barrier is watched continuously, and touching it counts. The zero value is none.
 type Barrier struct {
 	Lower, Upper float64 // zero is no barrier on that side
-	// KnockIn makes a touch start the contract, instead of ending it.
+	// KnockIn makes a touch start the contract, instead of ending it. It cannot
+	// be exercised before that.
 	KnockIn bool
 }
 

@@ -8,7 +8,6 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -96,7 +95,7 @@ func (j valuer) touched(c Contract) bool {
 	return c.knockOut().Hit(j.surface.Spot) || c.knockOut().Hit(j.surface.Forward(0))
 }
 
-// knockIn uses in + out = vanilla, which holds where pricing is linear.
+// knockIn uses in + out = vanilla, where pricing is linear.
 func (j valuer) knockIn(ctx context.Context, c Contract) (Valuation, error) {
 	out, vanilla := c, c
 	out.Barrier.KnockIn, vanilla.Barrier = false, Barrier{}
@@ -104,7 +103,10 @@ func (j valuer) knockIn(ctx context.Context, c Contract) (Valuation, error) {
 		return j.value(ctx, vanilla)
 	}
 	if c.early() || j.band != nil {
-		return Valuation{}, errors.New("a knock-in that has not knocked in is priced only with European exercise and a certain vol")
+		if c.Expiry == 0 {
+			return Valuation{}, nil
+		}
+		return j.hold(ctx, c)
 	}
 	j.settings.Tolerance /= 2
 	a, errA := j.value(ctx, vanilla)
@@ -162,10 +164,7 @@ func paidNow(payoff Payoff, spot float64) Valuation {
 
 // hold solves for the value of not exercising today.
 func (j valuer) hold(ctx context.Context, c Contract) (Valuation, error) {
-	scheme, _ := j.settings.scheme()
-	problem := c.problem(j.surface, scheme)
-	problem.Band = j.band
-	plan, err := backward.NewPlan(problem)
+	plan, err := j.plan(c)
 	if err != nil {
 		return Valuation{}, err
 	}
@@ -179,4 +178,18 @@ func (j valuer) hold(ctx context.Context, c Contract) (Valuation, error) {
 	rate, yield, vol := s.Rate.Integral(soon)/soon, s.Yield.Integral(soon)/soon, s.LocalVol(soon, spot)
 	v.Theta = rate*v.Price - (rate-yield)*spot*v.Delta - vol*vol*spot*spot*v.Gamma/2
 	return v, err
+}
+
+func (j valuer) plan(c Contract) (*backward.Plan, error) {
+	scheme, _ := j.settings.scheme()
+	barrier, knockIn := c.knockOut(), c.Barrier.KnockIn
+	if knockIn {
+		c.Barrier = Barrier{}
+	}
+	problem := c.problem(j.surface, scheme)
+	problem.Band = j.band
+	if knockIn {
+		return backward.NewKnockInPlan(problem, barrier)
+	}
+	return backward.NewPlan(problem)
 }

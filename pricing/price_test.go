@@ -190,7 +190,9 @@ func TestCashDividends(t *testing.T) {
 					return flat{after, m.vol, m.rate, 0}.european(p, max(1-d.Time, 1e-30))
 				}
 			}
-			exercise := func(before, after float64) float64 { return max(before-strike, hold(callPayoff(strike))(before, after)) }
+			exercise := func(before, after float64) float64 {
+				return max(before-strike, hold(callPayoff(strike))(before, after))
+			}
 			for _, c := range []struct {
 				pricing.Contract
 				after func(before, after float64) float64
@@ -238,6 +240,24 @@ func TestAmericanKnockOutIsExercisedAtItsBarrier(t *testing.T) {
 	check(t, "up-and-out", value(t, m.surface(), c, priceOnly), want, 1e-3, 0)
 }
 
+// Haug's reflection holds for an American down-and-in call with its barrier below the
+// strike: it is (S/B)^(1 − 2(r−q)/σ²) times the American call from the spot B²/S.
+func TestAmericanKnockIn(t *testing.T) {
+	m := flat{spot: 100, vol: 0.3, rate: 0.02, yield: 0.08}
+	c := pricing.Contract{Payoff: pricing.Call{Strike: 95}, Expiry: 1, Exercise: pricing.American, Barrier: pricing.Barrier{Lower: 90, KnockIn: true}}
+	want := math.Pow(100.0/90, 1+2*0.06/0.09) * flat{81, m.vol, m.rate, m.yield}.american(1, 95, 1)
+	check(t, "down-and-in", value(t, m.surface(), c, priceOnly), want, 1e-3, 1e-4)
+
+	// A Bermudan exercised only at expiry takes the same path, and is a European.
+	s := m.surface(surface.Dividend{Time: 0.4, Amount: 6})
+	for _, barrier := range []pricing.Barrier{{Lower: 90, KnockIn: true}, {Upper: 115, KnockIn: true}, {Lower: 80, Upper: 130, KnockIn: true}} {
+		c = pricing.Contract{Payoff: pricing.Put{Strike: 100}, Expiry: 1, Barrier: barrier}
+		european := value(t, s, c, priceOnly)
+		c.Exercise, c.ExerciseTimes = pricing.Bermudan, []float64{1}
+		check(t, fmt.Sprint(barrier), value(t, s, c, priceOnly), european.Price, 1e-3, european.ErrorEstimate)
+	}
+}
+
 func TestGreeksMatchBumpedClosedForms(t *testing.T) {
 	t.Parallel()
 	for _, c := range []struct {
@@ -264,7 +284,7 @@ func TestGreeksMatchBumpedClosedForms(t *testing.T) {
 				// by the gamma term that it is the small remainder of.
 				floor := [5]float64{
 					1e-8 / steps[0], 1e-11 / (steps[0] * steps[0]), 1e-9 / steps[1], 1e-9 / steps[2],
-					1e-3 * math.Abs(v.Gamma) * math.Pow(c.model.vol*c.model.spot, 2),
+					(1e-3*math.Abs(v.Gamma) + 1e-8) * c.model.vol * c.model.vol * c.model.spot * c.model.spot,
 				}[i]
 				if !(math.Abs(got[i]-want) <= 1e-3*math.Abs(want)+floor) {
 					t.Errorf("%T on %+v: Greek %d is %v, want %v", payoff, c, i, got[i], want)

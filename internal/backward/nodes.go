@@ -92,7 +92,7 @@ func (p *Plan) chooseSteps(st *Stage) {
 		// Cells squeezed between barriers need shorter steps, and no step may carry
 		// the forward across more than a part of a cell.
 		crossed := (high - low) / cell
-		steps = max(steps*max(1, math.Pow(planned/cell, 2)), 2*crossed)
+		steps = max(steps*max(1, planned*planned/(cell*cell)), 2*crossed)
 		if !p.flat() {
 			pieces += 1 + crossed
 		} else if len(s.Rate.Times) > 1 || len(s.Yield.Times) > 1 {

@@ -25,6 +25,10 @@ type Plan struct {
 	// parabolic is whether Δt shrinks as h², as ADE, implicit Euler and any
 	// nonlinear step need for their errors to fall by four from level to level.
 	parabolic bool
+
+	// For a knock-in, what it becomes and where.
+	becomes *Plan
+	barrier KnockOut
 }
 
 // Stage is a stretch of time on one grid, within which nothing jumps.
