@@ -1,5 +1,5 @@
 // Calibrate fits local-volatility surfaces to option quotes, stores them as
-// Parquet and evaluates them. docs/commands.md is its manual.
+// Parquet and prices from them. docs/commands.md is its manual.
 package main
 
 import (
@@ -23,9 +23,10 @@ var version string
 
 // Exit statuses.
 const (
-	statusDone   = 0
-	statusFailed = 1
-	statusUsage  = 2
+	statusDone    = 0
+	statusFailed  = 1
+	statusUsage   = 2
+	statusPartial = 3 // some items failed
 )
 
 // gracePeriod is how long an interrupted command has to stop by itself. One that
@@ -60,14 +61,14 @@ func main() {
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "calibrate",
-		Short: "Fit local-volatility surfaces to option quotes, store them and evaluate them",
+		Short: "Fit local-volatility surfaces to option quotes, store them and price from them",
 		Example: `  calibrate fit quotes.csv --out out
   calibrate eval out --expiry 3M,1Y --strike 95,100,105`,
 		Version:       buildVersion(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newFitCommand(), newEvalCommand(), newQuotesCommand(), newTablesCommand())
+	root.AddCommand(newFitCommand(), newEvalCommand(), newPriceCommand(), newQuotesCommand(), newTablesCommand())
 	return root
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"encoding/csv"
+	"encoding/json"
 	"errors"
 	"math"
 	"os/exec"
@@ -31,20 +32,37 @@ func TestScripts(t *testing.T) {
 			env.Setenv("SAMPLE", sample)
 			return nil
 		},
-		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "near": near},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){"fails": fails, "near": near, "exits": exits, "key": key},
 	})
 }
 
 // fails STATUS ARG… runs calibrate, which must print nothing but one line of
 // error, and exit with that status.
 func fails(ts *testscript.TestScript, _ bool, args []string) {
+	exits(ts, false, args)
+	stderr := ts.ReadFile("stderr")
+	if ts.ReadFile("stdout") != "" || strings.Count(stderr, "\n") != 1 || strings.Contains(stderr, "internal error") {
+		ts.Fatalf("want one line of error and no other output")
+	}
+}
+
+// exits STATUS ARG… runs calibrate, which must fail with that status.
+func exits(ts *testscript.TestScript, _ bool, args []string) {
 	exit, ok := errors.AsType[*exec.ExitError](ts.Exec("calibrate", args[1:]...))
 	if !ok || strconv.Itoa(exit.ExitCode()) != args[0] {
 		ts.Fatalf("got %v; want exit status %s", exit, args[0])
 	}
-	stderr := ts.ReadFile("stderr")
-	if ts.ReadFile("stdout") != "" || strings.Count(stderr, "\n") != 1 || strings.Contains(stderr, "internal error") {
-		ts.Fatalf("want one line of error and no other output")
+}
+
+// key NAME WANT TOLERANCE checks a number of the JSON on standard output.
+func key(ts *testscript.TestScript, _ bool, args []string) {
+	var object map[string]json.RawMessage
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile("stdout")), &object))
+	got, ok := parseNumber(string(object[args[0]]))
+	want, _ := parseNumber(args[1])
+	tolerance, _ := parseNumber(args[2])
+	if !ok || math.Abs(got-want) > tolerance {
+		ts.Fatalf("got %s", object[args[0]])
 	}
 }
 
@@ -97,6 +115,22 @@ func FuzzReadPoints(f *testing.F) {
 		for _, p := range points {
 			if !positive(p.Time) || !positive(p.Strike) {
 				t.Errorf("accepted %v", p)
+			}
+		}
+	})
+}
+
+func FuzzReadBook(f *testing.F) {
+	f.Add("Type,strike,expiry,barrier\nput,100,3M,double-out:80:120\ncall\n")
+	f.Add("legs,expiry_years,exercise\n\"call:90:1,put:0:-1\",1,\"bermudan:0,6M\"\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		b, err := readBook(strings.NewReader(text), time.Time{})
+		if err != nil {
+			return
+		}
+		for _, row := range b.rows {
+			if c := row.contract; row.Err == nil && (c.Payoff == nil || c.Expiry < 0 || !finite(c.Expiry)) {
+				t.Errorf("accepted %v", c)
 			}
 		}
 	})
