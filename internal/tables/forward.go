@@ -33,7 +33,7 @@ func forwardTable(ctx context.Context, grid Grid, beta float64, strikes, printed
 	grid = grid.or(Grid{200, 200})
 	g := newUnitGrid(grid.Space, spot)
 	g.fill(func(k float64) float64 { return max(spot-k, 0) })
-	g.setCentred(func(k float64) float64 { return vol * math.Pow(k/spot, beta-1) }, 0, 0)
+	g.setOperator(func(j int) float64 { return vol * math.Pow(g.level(j)/spot, beta-1) }, 0, 0, false)
 	g.Factor(fd.BarakatClark{}, years/float64(grid.Time))
 	for range grid.Time {
 		g.Step()

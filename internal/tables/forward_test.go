@@ -6,12 +6,19 @@ import (
 	"testing"
 )
 
+// computedTables saves computing a table twice.
+var computedTables = map[string]Table{}
+
 // column recomputes a table on its paper's grid and returns one of its columns.
 func column(t *testing.T, table, name string) []float64 {
 	t.Helper()
-	computed, err := Compute(t.Context(), table, Grid{})
-	if err != nil {
-		t.Fatal(err)
+	computed, ok := computedTables[table]
+	if !ok {
+		var err error
+		if computed, err = Compute(t.Context(), table, Grid{}); err != nil {
+			t.Fatal(err)
+		}
+		computedTables[table] = computed
 	}
 	i := slices.IndexFunc(computed.Columns, func(c Column) bool { return c.Name == name })
 	var values []float64

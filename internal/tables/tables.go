@@ -33,6 +33,7 @@ type Table struct {
 	Columns []Column
 	Rows    []Row
 	Notes   []string
+	Sequel  *Table // a second part with other columns, if any
 }
 
 // Column is a heading and the fmt verb of its numbers.
@@ -51,10 +52,13 @@ type entry struct {
 	compute func(context.Context, Grid) (Table, error)
 }
 
-var catalogue = []entry{
-	{"black-scholes", blackScholesTable},
-	{"cev", cevTable},
-}
+var catalogue = func() []entry {
+	entries := []entry{{"black-scholes", blackScholesTable}, {"cev", cevTable}}
+	for i, d := range duffy {
+		entries = append(entries, entry{fmt.Sprint("duffy-", i+1), d.compute})
+	}
+	return append(entries, entry{"uncertain-vol", uncertainVolTable})
+}()
 
 // Names lists the tables.
 func Names() []string {
@@ -71,7 +75,11 @@ func Compute(ctx context.Context, name string, grid Grid) (Table, error) {
 	if i < 0 {
 		return Table{}, fmt.Errorf("there is no table %q; there are %s", name, strings.Join(Names(), ", "))
 	}
-	return catalogue[i].compute(ctx, grid)
+	t, err := catalogue[i].compute(ctx, grid)
+	if grid != (Grid{}) {
+		t.Notes = append(slices.Clone(t.Notes), "The printed figures, and the notes on them, are for the paper's own grid.")
+	}
+	return t, err
 }
 
 // Write prints the table for a person.
@@ -98,6 +106,13 @@ func (t Table) Write(w io.Writer) error {
 	}
 	for _, note := range t.Notes {
 		fmt.Fprintf(&text, "\n%s", note)
+	}
+	if t.Sequel != nil {
+		text.WriteString("\n\n")
+		if _, err := io.WriteString(w, text.String()); err != nil {
+			return err
+		}
+		return t.Sequel.Write(w)
 	}
 	_, err := fmt.Fprintln(w, text.String())
 	return err

@@ -38,15 +38,33 @@ func (g *unitGrid) coefficients(j int, vol, drift float64) (a, b float64) {
 	return vol * vol * y * y * (1 - y) * (1 - y) / 2, y * (1 - y) * (drift - vol*vol*y)
 }
 
-// setCentred sets the centred operator of that equation.
-func (g *unitGrid) setCentred(vol func(s float64) float64, drift, decay float64) {
+// setOperator sets the operator of that equation, centred or exponentially fitted.
+func (g *unitGrid) setOperator(vol func(j int) float64, drift, decay float64, fitted bool) {
 	for j := range g.U {
 		g.Decay[j] = decay
 		if j > 0 && j < len(g.U)-1 {
-			a, b := g.coefficients(j, vol(g.level(j)), drift)
+			a, b := g.coefficients(j, vol(j), drift)
+			if fitted {
+				a = fd.Fitted(a, b, g.h)
+			}
 			g.SetCentred(j, g.h, g.h, a, b)
 		}
 	}
+}
+
+// convexity returns ½s²·u_ss at an inner node, given the values to its left and right.
+func (g *unitGrid) convexity(j int, left, right float64) float64 {
+	a, b := g.coefficients(j, 1, 0)
+	return a*(right-2*g.U[j]+left)/(g.h*g.h) + b*(right-left)/(2*g.h)
+}
+
+// derivatives returns u, u_s and u_ss at s, from the five nearest nodes.
+func (g *unitGrid) derivatives(s float64) (value, first, second float64) {
+	levels := make([]float64, len(g.U))
+	for j := range levels {
+		levels[j] = g.level(j)
+	}
+	return fd.Derivatives(levels, g.U, s)
 }
 
 // at reads the solution by linear interpolation in s, as the papers do.
