@@ -16,7 +16,7 @@ func (o option) exact(ctx context.Context) (price float64, note string, err erro
 	switch {
 	case o.american && o.skew != 0:
 		price, err = o.convergedImplicit(ctx)
-		return price, "Exact is fitted implicit Euler, a monotone scheme, extrapolated from 600×1000 and 1200×4000.", err
+		return price, "Exact is fitted implicit Euler, a monotone scheme, extrapolated from 600×1000 and 1200×4000: good to about 0.0002.", err
 	case o.american:
 		return 2*o.tree(treeSteps) - o.tree(treeSteps/2),
 			"Exact is a binomial tree whose last step is Black–Scholes, extrapolated from 2000 and 4000 steps.", nil
