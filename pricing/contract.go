@@ -101,13 +101,9 @@ func (c Contract) problem(s *surface.Surface, scheme fd.Scheme) *backward.Proble
 	case Bermudan:
 		p.Conditions = append([]backward.Condition{backward.Bermudan{Times: c.ExerciseTimes, Payoff: payoff}}, p.Conditions...)
 	case American:
-		p.Conditions = append(p.Conditions, backward.American{Market: &s.Market, Payoff: payoff, Fill: filler(c.Payoff)})
-		p.Early = true
-		switch c.Payoff.(type) {
-		case Call, Put:
-		default: // a jump or a cap is exercised on a touch, like a barrier, and needs a node that stays on it
-			p.Fixed = len(payoff.Kinks) > 0
-		}
+		p.Conditions = append(p.Conditions, backward.American{Market: &s.Market, Payoff: payoff, Sign: sign(c.Payoff)})
+		// A jump or a cap is exercised on a touch, like a barrier, and needs a node that stays on it.
+		p.Early, p.Fixed = true, sign(c.Payoff) == 0 && len(payoff.Kinks) > 0
 	}
 	return p
 }

@@ -119,27 +119,13 @@ func jumps(payoff Payoff) bool {
 	return false
 }
 
-// filler returns a function that sets dst[j] to what exercise at frame·s[j] gives.
-// It runs at every step, so calls and puts are spared the interface.
-func filler(payoff Payoff) func(dst, s []float64, frame float64) {
-	linear := func(sign, strike float64) func(dst, s []float64, frame float64) {
-		return func(dst, s []float64, frame float64) {
-			for j, level := range s[:len(dst)] {
-				dst[j] = sign * (frame*level - strike)
-			}
-		}
-	}
-	switch p := payoff.(type) {
+// sign returns 1 for a call, −1 for a put and 0 for anything else.
+func sign(payoff Payoff) float64 {
+	switch payoff.(type) {
 	case Call:
-		return linear(1, p.Strike)
+		return 1
 	case Put:
-		return linear(-1, p.Strike)
+		return -1
 	}
-	// A holder who touches a jump takes its better side, whichever side of it
-	// rounding has put the node.
-	return func(dst, s []float64, frame float64) {
-		for j, level := range s[:len(dst)] {
-			dst[j] = max(payoff.Pays(frame*level*(1-1e-13)), payoff.Pays(frame*level*(1+1e-13)))
-		}
-	}
+	return 0
 }

@@ -43,7 +43,7 @@ func (t *terms) contract(today time.Time, prefix string) (c pricing.Contract, er
 	if t.expiry == "" {
 		return c, fmt.Errorf("%sexpiry is missing; give years (0.5), a tenor (3M) or a date", prefix)
 	}
-	if c.Expiry, err = parseTime(t.expiry, today); err != nil {
+	if c.Expiry, err = tenor.Time(t.expiry, today); err != nil {
 		return c, fmt.Errorf("%sexpiry %w", prefix, err)
 	}
 	if c.Exercise, c.ExerciseTimes, err = parseExercise(cmp.Or(t.exercise, "european"), today, c.Expiry); err != nil {
@@ -121,7 +121,7 @@ func parseExercise(text string, today time.Time, expiry float64) (pricing.Exerci
 	}
 	var times []float64
 	for item := range strings.SplitSeq(list, ",") {
-		t, err := parseTime(item, today)
+		t, err := tenor.Time(item, today)
 		if err != nil {
 			return "", nil, err
 		}
@@ -161,18 +161,6 @@ func parseLevels(list string) (levels []float64) {
 		levels = append(levels, level)
 	}
 	return levels
-}
-
-// parseTime reads a time that may be today.
-func parseTime(text string, today time.Time) (float64, error) {
-	t, err := tenor.Expiry(text, today)
-	if err != nil {
-		// Expiry refuses today, which an ex-date may be.
-		if d, err := tenor.Dividends(text+":0", today); err == nil && len(d) == 1 && d[0].Time == 0 {
-			return 0, nil
-		}
-	}
-	return t, err
 }
 
 func parseNumber(text string) (float64, bool) {

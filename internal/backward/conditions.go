@@ -117,8 +117,8 @@ type American struct {
 	undated
 	Market *surface.Market
 	Payoff Value
-	// Fill sets dst[j] to the payoff at frame·s[j].
-	Fill func(dst, s []float64, frame float64)
+	// Sign is 1 for a call and −1 for a put, whose exercise values are linear, and otherwise 0.
+	Sign float64
 }
 
 // Across implements Condition. The holder may exercise just before a dividend.
@@ -129,22 +129,16 @@ func (a American) Across(now Moment, after Value) Value {
 	return after
 }
 
-// Step implements Condition by Ikonen and Toivanen's splitting. The source m ≥ 0
-// is what holds the value up at the payoff g, and is carried from step to step:
-//
-//	u ← max(u − Δt·m, g),  m ← m + (new u − old u)/Δt.
-//
-// Taking the maximum alone would price a Bermudan, with an error of order Δt.
+// Step implements Condition.
 func (a American) Step(now Moment, g *Grid) {
-	a.Fill(g.scratch, g.S, now.Frame)
-	u, m, rate := g.U[:len(g.scratch)], g.Source[:len(g.scratch)], 1/g.dt
-	for j, pays := range g.scratch {
-		free := u[j] - g.dt*m[j]
-		if held := now.Discount * pays; held > free {
-			u[j], m[j] = held, (held-free)*rate
-		} else {
-			u[j], m[j] = free, 0
-		}
+	if a.Sign != 0 {
+		g.Hold(g.S, a.Sign*now.Discount*now.Frame, -a.Sign*now.Discount*a.Payoff.Kinks[0])
+		return
 	}
-	m[0], m[len(m)-1] = 0, 0 // the ends have no equation to be held against
+	// A holder who touches a jump takes its better side, whichever side of it
+	// rounding has put the node.
+	for j, s := range g.S {
+		g.scratch[j] = max(a.Payoff.At(now.Frame*s*(1-1e-13)), a.Payoff.At(now.Frame*s*(1+1e-13)))
+	}
+	g.Hold(g.scratch, now.Discount, 0)
 }

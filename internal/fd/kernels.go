@@ -14,13 +14,14 @@ type kernels struct {
 	rowsUp    func(rate, up, u, force []Row, lower, upper, drive, gain, carry []float64, scale float64)
 	rowsDown  func(u, up, in, force []Row, drive, gain, carry []float64, scale, upWeight, downWeight float64)
 	combine   func(dst *Row, rows []Row, weights *float64, stride int)
+	hold      func(u, multiplier, x []float64, slope, intercept, dt, rate float64)
 }
 
 // block is the number of doubles in the widest vector.
 const block = 8
 
 var (
-	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine}
+	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine, hold}
 	// available lists what this processor can run, the fastest first.
 	available = append(vectorKernels(), plain)
 	kernel    = available[0]
@@ -95,4 +96,17 @@ func combine(dst *Row, rows []Row, weights *float64, stride int) {
 		}
 	}
 	*dst = sum
+}
+
+// hold is Line.Hold, with rate = 1/dt.
+func hold(u, multiplier, x []float64, slope, intercept, dt, rate float64) {
+	multiplier, x = multiplier[:len(u)], x[:len(u)]
+	for j := range u {
+		free := u[j] - dt*multiplier[j]
+		if floor := slope*x[j] + intercept; floor > free {
+			u[j], multiplier[j] = floor, (floor-free)*rate
+		} else {
+			u[j], multiplier[j] = free, 0
+		}
+	}
 }

@@ -20,6 +20,9 @@ func rowsDownAVX512(u [][16]float64, up [][16]float64, in [][16]float64, force [
 func combineAVX512(dst *[16]float64, rows [][16]float64, weights *float64, stride int)
 
 //go:noescape
+func holdAVX512(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)
+
+//go:noescape
 func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 
 //go:noescape
@@ -33,3 +36,6 @@ func rowsDownAVX2(u [][16]float64, up [][16]float64, in [][16]float64, force [][
 
 //go:noescape
 func combineAVX2(dst *[16]float64, rows [][16]float64, weights *float64, stride int)
+
+//go:noescape
+func holdAVX2(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)

@@ -263,6 +263,40 @@ done:
 	VZEROUPPER
 	RET
 
+// func holdAVX512(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·holdAVX512(SB), NOSPLIT, $0-104
+	XORQ         AX, AX
+	MOVQ         u_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         multiplier_base+24(FP), BX
+	MOVQ         x_base+48(FP), SI
+	MOVSD        slope+72(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        intercept+80(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        dt+88(FP), X2
+	VBROADCASTSD X2, Z2
+	MOVSD        rate+96(FP), X3
+	VBROADCASTSD X3, Z3
+
+loop:
+	VMOVUPD      (SI)(AX*1), Z4
+	VFMADD213PD  Z1, Z0, Z4
+	VMOVUPD      (DX)(AX*1), Z5
+	VFNMADD231PD (BX)(AX*1), Z2, Z5
+	VMAXPD       Z5, Z4, Z4
+	VMOVUPD      Z4, (DX)(AX*1)
+	VSUBPD       Z5, Z4, Z4
+	VMULPD       Z3, Z4, Z4
+	VMOVUPD      Z4, (BX)(AX*1)
+	ADDQ         $0x40, AX
+	CMPQ         AX, CX
+	JLT          loop
+	VZEROUPPER
+	RET
+
 // func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sweepUpAVX2(SB), NOSPLIT, $0-216
@@ -568,5 +602,39 @@ done:
 	VMOVUPD Y2, 64(AX)
 	VADDPD  Y7, Y3, Y3
 	VMOVUPD Y3, 96(AX)
+	VZEROUPPER
+	RET
+
+// func holdAVX2(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·holdAVX2(SB), NOSPLIT, $0-104
+	XORQ         AX, AX
+	MOVQ         u_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         u_base+0(FP), DX
+	MOVQ         multiplier_base+24(FP), BX
+	MOVQ         x_base+48(FP), SI
+	MOVSD        slope+72(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        intercept+80(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        dt+88(FP), X2
+	VBROADCASTSD X2, Y2
+	MOVSD        rate+96(FP), X3
+	VBROADCASTSD X3, Y3
+
+loop:
+	VMOVUPD      (SI)(AX*1), Y4
+	VFMADD213PD  Y1, Y0, Y4
+	VMOVUPD      (DX)(AX*1), Y5
+	VFNMADD231PD (BX)(AX*1), Y2, Y5
+	VMAXPD       Y5, Y4, Y4
+	VMOVUPD      Y4, (DX)(AX*1)
+	VSUBPD       Y5, Y4, Y4
+	VMULPD       Y3, Y4, Y4
+	VMOVUPD      Y4, (BX)(AX*1)
+	ADDQ         $0x20, AX
+	CMPQ         AX, CX
+	JLT          loop
 	VZEROUPPER
 	RET

@@ -39,6 +39,7 @@ func TestVectorKernelsMatchTheirTwins(t *testing.T) {
 		line.Decay[n/2] = 0.3
 		for range 5 {
 			line.Step(tangents...)
+			line.Hold(line.Lower, 0.5, -0.6)
 		}
 		var sum, cross Row
 		Combine(&sum, tangents[0].U, line.U)

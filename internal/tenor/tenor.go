@@ -31,6 +31,15 @@ func Expiry(text string, today time.Time) (float64, error) {
 	return t, err
 }
 
+// Time is Expiry for a time that may also be today.
+func Time(text string, today time.Time) (float64, error) {
+	t, err := years(text, today)
+	if err == nil && t < 0 {
+		return 0, fmt.Errorf("%q is before the quote date; give a later time", text)
+	}
+	return t, err
+}
+
 // Dividends reads a list of TIME:AMOUNT, and returns it in order of time.
 func Dividends(list string, today time.Time) ([]surface.Dividend, error) {
 	if strings.TrimSpace(list) == "" {

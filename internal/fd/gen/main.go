@@ -26,6 +26,7 @@ func main() {
 		s.rowsUp()
 		s.rowsDown()
 		s.combine()
+		s.hold()
 	}
 	build.Generate()
 }
