@@ -28,7 +28,15 @@ type attempt struct {
 	rejected map[int]marketdata.Status
 
 	check *check
+	early *earlyExercise // nil but for the chosen attempt on an American chain
 	score score
+}
+
+func (p *problem) newAttempt(model Model, refinement float64) *attempt {
+	return &attempt{
+		model: model, refinement: refinement, problem: p, stop: Converged,
+		solved: make([]float64, len(p.chain.Quotes)), rejected: maps.Clone(p.contradictory),
+	}
 }
 
 // record keeps what the fit made of an expiry.
@@ -58,10 +66,7 @@ var refinements = []float64{1, 1.8, 3.2}
 func (p *problem) try(ctx context.Context, model Model, screening bool) *attempt {
 	var best *attempt
 	for _, refinement := range refinements {
-		a := &attempt{
-			model: model, refinement: refinement, problem: p, stop: Converged,
-			solved: make([]float64, len(p.chain.Quotes)), rejected: maps.Clone(p.contradictory),
-		}
+		a := p.newAttempt(model, refinement)
 		if a.err = guarded(func() error { return a.run(ctx, screening) }); a.err != nil {
 			a.stop = Failed
 			return cmp.Or(best, a)

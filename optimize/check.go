@@ -3,7 +3,6 @@ package optimize
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"slices"
 
@@ -40,20 +39,16 @@ func newCheck(p *problem, refinement float64, targetsOnly bool) *check {
 		problem: p, refinement: finer * refinement, byTime: map[float64][]int{},
 		state: &dupire.State{}, spare: &dupire.State{}, values: make([]repriced, len(p.chain.Quotes)),
 	}
-	if targetsOnly {
-		for _, e := range p.expiries {
-			for _, t := range e.targets {
-				c.byTime[e.years] = append(c.byTime[e.years], t.Quote)
-			}
-		}
-	} else {
-		for i, years := range p.screened.Years {
-			if strike := p.chain.Quotes[i].Strike; years > 0 && strike > 0 && !math.IsInf(years+strike, 0) {
-				c.byTime[years] = append(c.byTime[years], i)
-			}
+	if !targetsOnly {
+		c.times, c.byTime = byExpiry(p.chain, p.screened.Years, func(int) bool { return true })
+		return c
+	}
+	for _, e := range p.expiries {
+		c.times = append(c.times, e.years)
+		for _, t := range e.targets {
+			c.byTime[e.years] = append(c.byTime[e.years], t.Quote)
 		}
 	}
-	c.times = slices.Sorted(maps.Keys(c.byTime))
 	return c
 }
 

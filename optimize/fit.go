@@ -27,22 +27,62 @@ func Fit(ctx context.Context, chain *marketdata.Chain, settings Settings) (*Resu
 	if chain == nil {
 		return nil, errors.New("there is no chain to fit")
 	}
-	screened, err := screen.Screen(chain)
+	book, err := screen.Open(chain)
 	if err != nil {
 		return nil, err
 	}
-	p := newProblem(chain, screened, settings)
-	attempts := p.tryAll(ctx)
+	job := job{chain, book, settings}
+	var fitted *selection
+	if book.American() {
+		fitted, err = job.fitAmerican(ctx)
+	} else {
+		fitted, err = job.fit(ctx, nil)
+	}
+	if err != nil {
+		return nil, err
+	}
+	result := fitted.result()
+	result.Summary.FitSeconds = time.Since(began).Seconds()
+	return result, nil
+}
+
+// job is what Fit was asked to do.
+type job struct {
+	chain    *marketdata.Chain
+	book     *screen.Book
+	settings Settings
+}
+
+// selection is a problem's attempts, and the one chosen.
+type selection struct {
+	*problem
+	attempts []*attempt
+	chosen   *attempt
+	notes    []string // warnings about early exercise
+}
+
+// problem screens the quotes, less their early-exercise premiums.
+func (j job) problem(premiums []float64) (*problem, error) {
+	screened, err := j.book.Screen(premiums)
+	if err != nil {
+		return nil, err
+	}
+	return newProblem(j.chain, screened, j.settings), nil
+}
+
+func (j job) fit(ctx context.Context, premiums []float64) (*selection, error) {
+	p, err := j.problem(premiums)
+	if err != nil {
+		return nil, err
+	}
+	s := &selection{problem: p, attempts: p.tryAll(ctx)}
 	if err := ctx.Err(); err != nil {
 		return nil, err
 	}
-	chosen := p.choose(attempts)
-	if chosen.err != nil {
-		return nil, fmt.Errorf("the %s fit failed: %w", chosen.model, chosen.err)
+	if s.chosen = p.choose(s.attempts); s.chosen.err != nil {
+		return nil, fmt.Errorf("the %s fit failed: %w", s.chosen.model, s.chosen.err)
 	}
-	result := p.result(chosen, attempts)
-	result.Summary.FitSeconds = time.Since(began).Seconds()
-	return result, nil
+	return s, nil
 }
 
 // tryAll fits the models concurrently, and returns them from the simplest on.

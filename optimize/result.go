@@ -15,7 +15,8 @@ type Result struct {
 
 // FittedQuote is an input quote and what the surface makes of it. Its Status is
 // set, and its ExpiryYears and Forward are those that the fit used. The model's
-// figures are NaN where there are none, as for an expired quote.
+// figures are NaN where there are none, as for an expired quote. For an American
+// quote ModelPrice is the American price; ModelVol is always the European vol.
 type FittedQuote struct {
 	marketdata.Quote
 	Discount, ModelPrice, ModelVol float64
@@ -23,11 +24,12 @@ type FittedQuote struct {
 
 // Summary describes a fit. Every number in it is finite.
 type Summary struct {
-	Underlying string             `json:"underlying"`
-	Date       string             `json:"date"` // ISO 8601; empty if unknown
-	Model      Model              `json:"model"`
-	Scheme     forward.Scheme     `json:"scheme"`
-	Parameters map[string]float64 `json:"parameters"` // for a spline, its counts of slices and knots
+	Underlying string              `json:"underlying"`
+	Date       string              `json:"date"`     // ISO 8601; empty if unknown
+	Exercise   marketdata.Exercise `json:"exercise"` // American if any quote used is
+	Model      Model               `json:"model"`
+	Scheme     forward.Scheme      `json:"scheme"`
+	Parameters map[string]float64  `json:"parameters"` // for a spline, its counts of slices and knots
 
 	QuotesRead int                       `json:"quotes_read"`
 	QuotesUsed int                       `json:"quotes_used"`

@@ -3,6 +3,8 @@ package optimize
 import (
 	"fmt"
 	"math"
+
+	"github.com/localvol/localvol/internal/black"
 )
 
 // score is how an attempt did, as repriced by its check.
@@ -29,7 +31,7 @@ func (a *attempt) assess() error {
 		root := math.Sqrt(e.years)
 		for i := range e.targets {
 			t := &e.targets[i]
-			value := a.check.values[t.Quote]
+			value := a.quoted(t.Quote, t.Strike)
 			off, logPrice := math.Abs(value.stdev-t.Stdev)/root, math.Log(max(value.otm, smallest))
 			r := (logPrice - t.logMid) / t.width
 			targets++
@@ -42,7 +44,8 @@ func (a *attempt) assess() error {
 			}
 			used++
 			s.MeanVolBP, s.RMSVolBP, s.MaxVolBP = s.MeanVolBP+off, s.RMSVolBP+off*off, max(s.MaxVolBP, off)
-			s.compare(t, logPrice-a.solved[t.Quote], r, value, root)
+			european := a.check.values[t.Quote]
+			s.compare(t, math.Log(max(european.otm, smallest))-a.solved[t.Quote], r, european, root)
 		}
 	}
 	s.fitted, s.loss = s.fitted/targets, s.loss/targets
@@ -51,7 +54,7 @@ func (a *attempt) assess() error {
 	if scored := a.problem.screened.Scored; len(scored) > 0 && a.stop != Inadequate {
 		inside := 0
 		for i := range scored {
-			if otm := a.check.values[scored[i].Quote].otm; otm*slack >= scored[i].Bid && otm <= scored[i].Ask*slack {
+			if otm := a.quoted(scored[i].Quote, scored[i].Strike).otm; otm*slack >= scored[i].Bid && otm <= scored[i].Ask*slack {
 				inside++
 			}
 		}
@@ -62,6 +65,19 @@ func (a *attempt) assess() error {
 	}
 	a.score = s
 	return nil
+}
+
+// quoted returns the model's value in the terms that a quote was screened in. For
+// an American that is its American price, less the premium that the screening took off.
+func (a *attempt) quoted(quote int, k black.Strike) repriced {
+	value := a.check.values[quote]
+	if a.early != nil && a.early.excess[quote] != 0 {
+		value.otm += a.early.excess[quote]
+		if stdev := k.StdevFrom(value.otm, value.stdev); stdev > 0 {
+			value.stdev = stdev
+		}
+	}
+	return value
 }
 
 // within reports whether a price, which is off in vol from mid, fits the target.

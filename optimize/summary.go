@@ -12,7 +12,8 @@ import (
 )
 
 // result reports the chosen attempt.
-func (p *problem) result(chosen *attempt, attempts []*attempt) *Result {
+func (f *selection) result() *Result {
+	p, chosen, attempts := f.problem, f.chosen, f.attempts
 	r := &Result{Surface: chosen.surface, Quotes: p.fittedQuotes(chosen)}
 	r.Summary = Summary{
 		Underlying: p.chain.Underlying, Model: chosen.model, Scheme: cmp.Or(p.settings.Scheme, forward.ADE),
@@ -26,6 +27,10 @@ func (p *problem) result(chosen *attempt, attempts []*attempt) *Result {
 	for i := range r.Quotes {
 		if status := r.Quotes[i].Status; status == marketdata.Used {
 			s.QuotesUsed++
+			s.Exercise = cmp.Or(s.Exercise, marketdata.European)
+			if r.Quotes[i].Exercise == marketdata.American {
+				s.Exercise = marketdata.American
+			}
 		} else {
 			s.Dropped[status]++
 		}
@@ -42,7 +47,7 @@ func (p *problem) result(chosen *attempt, attempts []*attempt) *Result {
 		}
 		s.Candidates = append(s.Candidates, c)
 	}
-	s.Warnings = append([]string{}, slices.Concat(p.chain.Warnings, p.screened.Warnings, p.quoteWarnings(r.Quotes), p.warnings(chosen, attempts))...)
+	s.Warnings = append([]string{}, slices.Concat(p.chain.Warnings, p.screened.Warnings, f.notes, p.quoteWarnings(r.Quotes), p.warnings(chosen, attempts))...)
 	return r
 }
 
@@ -85,6 +90,9 @@ func (p *problem) fittedQuotes(a *attempt) []FittedQuote {
 				price += max(q.Strike-forward, 0)
 			}
 			q.Forward, q.Discount, q.ModelPrice, q.ModelVol = forward, discount, discount*price, value.stdev/root
+			if a.early != nil && isAmerican(&q.Quote) {
+				q.ModelPrice = max(q.ModelPrice+a.early.premiums[i], exerciseValue(&q.Quote, a.surface.Spot))
+			}
 		}
 	}
 	return quotes

@@ -49,15 +49,9 @@ func (g *Grid) Freeze(p *Plan, t0, t1 float64, bump Bump) {
 	}
 	s.LocalVols(vols, at, x)
 	for j := 1; j < len(vols)-1; j++ {
-		g.setRow(j, min((vols[j]+bump.Vol)*(vols[j]+bump.Vol), g.ceiling[j]))
+		g.SetGeometric(j, g.S, min((vols[j]+bump.Vol)*(vols[j]+bump.Vol), g.ceiling[j]), g.drift)
 	}
 	g.Factor(p.Scheme, g.dt)
-}
-
-// setRow differences in s itself, so that what is linear in the spot is exact.
-func (g *Grid) setRow(j int, variance float64) {
-	inv := 1 / g.S[j]
-	g.SetMonotone(j, 1-g.S[j-1]*inv, g.S[j+1]*inv-1, variance/2, g.drift)
 }
 
 // choose sets each node's vol by the sign of its gamma. With the mesh ratio under
@@ -69,7 +63,7 @@ func (g *Grid) choose(band *Band, scheme fd.Scheme) {
 		if (u[j+1]-u[j])*(s[j]-s[j-1]) >= (u[j]-u[j-1])*(s[j+1]-s[j]) {
 			vol = band.Convex
 		}
-		g.setRow(j, vol*vol)
+		g.SetGeometric(j, s, vol*vol, g.drift)
 	}
 	g.Factor(scheme, g.dt)
 }

@@ -15,8 +15,8 @@ type grid struct {
 	pieces, steps int
 
 	start []float64 // u when the stage begins
-	// unit is the operator at σ = 1. It differences in k itself, so it is exact
-	// on 1 − k and put–call parity holds on the grid.
+	// unit is the operator at σ = 1. It is exact on 1 − k, so put–call parity holds
+	// on the grid.
 	unit     fd.Operator
 	vols     []float64
 	ceiling  []float64 // the greatest σ² at each node
@@ -34,8 +34,7 @@ func (g *grid) build() {
 	g.unit.Lower, g.unit.Upper = fd.Zeroed(g.unit.Lower, n), fd.Zeroed(g.unit.Upper, n)
 	g.start, g.vols, g.ceiling = fd.Zeroed(g.start, n), fd.Zeroed(g.vols, n), fd.Zeroed(g.ceiling, n)
 	for j := 1; j < n-1; j++ {
-		inv := 1 / k[j]
-		g.unit.SetCentred(j, (k[j]-k[j-1])*inv, (k[j+1]-k[j])*inv, 0.5, 0)
+		g.unit.SetGeometric(j, k, 1, 0)
 	}
 	g.line.Reset(n)
 	g.forced = false

@@ -11,7 +11,8 @@ type Row = [Lanes]float64
 // parameters that scale the operator's rows.
 type Block struct {
 	U []Row
-	// Force[j] is the derivative of the logarithm of row j's scale.
+	// Force is the source. For a tangent, Force[j] is the derivative of the
+	// logarithm of row j's scale.
 	Force []Row
 
 	store, guarded, rate, up []Row
@@ -29,12 +30,29 @@ func (b *Block) Reset(n int) {
 // same recurrence with the one extra source Force·δ/Δt.
 func (l *Line) stepTangent(b *Block) {
 	if l.chained {
-		kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, l.down, l.upGain, l.upCarry, 1/l.dt)
-		kernel.rowsDown(b.U, b.up, b.up, b.Force, l.down, l.downGain, l.downCarry, 0, l.upWeight, l.downWeight)
-		return
+		l.stepRows(b, l.down, l.down, 1/l.dt)
+	} else {
+		l.stepRows(b, l.up, l.down, 1/l.dt)
 	}
-	kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, l.up, l.upGain, l.upCarry, 1/l.dt)
-	kernel.rowsDown(b.U, b.up, b.rate, b.Force, l.down, l.downGain, l.downCarry, 1/l.dt, l.upWeight, l.downWeight)
+}
+
+// StepBlock advances sixteen solutions of the line's equation, without its decay,
+// each with its own Force as the source. With damped it is DampedStep.
+func (l *Line) StepBlock(b *Block, damped bool) {
+	for len(l.ones) < len(l.U) {
+		l.ones = append(l.ones, 1)
+	}
+	l.damp(damped, func() { l.stepRows(b, l.ones, l.ones, 1) })
+}
+
+// stepRows steps a block whose source in each sweep is scale·drive·Force.
+func (l *Line) stepRows(b *Block, upDrive, downDrive []float64, scale float64) {
+	kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, upDrive, l.upGain, l.upCarry, scale)
+	in := b.rate
+	if l.chained {
+		in, scale = b.up, 0
+	}
+	kernel.rowsDown(b.U, b.up, in, b.Force, downDrive, l.downGain, l.downCarry, scale, l.upWeight, l.downWeight)
 }
 
 // Combine sets dst = Σ weights[j]·rows[j].

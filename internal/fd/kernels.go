@@ -15,13 +15,14 @@ type kernels struct {
 	rowsDown  func(u, up, in, force []Row, drive, gain, carry []float64, scale, upWeight, downWeight float64)
 	combine   func(dst *Row, rows []Row, weights *float64, stride int)
 	hold      func(u, multiplier, x []float64, slope, intercept, dt, rate float64)
+	holdRows  func(u, multiplier []Row, x []float64, slope, intercept *Row, dt, rate float64)
 }
 
 // block is the number of doubles in the widest vector.
 const block = 8
 
 var (
-	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine, hold}
+	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine, hold, holdRows}
 	// available lists what this processor can run, the fastest first.
 	available = append(vectorKernels(), plain)
 	kernel    = available[0]
@@ -107,6 +108,21 @@ func hold(u, multiplier, x []float64, slope, intercept, dt, rate float64) {
 			u[j], multiplier[j] = floor, (floor-free)*rate
 		} else {
 			u[j], multiplier[j] = free, 0
+		}
+	}
+}
+
+// holdRows is hold in every lane, each with its own obstacle.
+func holdRows(u, multiplier []Row, x []float64, slope, intercept *Row, dt, rate float64) {
+	for j := range u {
+		v, m, level := &u[j], &multiplier[j], x[j]
+		for i := range Lanes {
+			free := v[i] - dt*m[i]
+			if floor := slope[i]*level + intercept[i]; floor > free {
+				v[i], m[i] = floor, (floor-free)*rate
+			} else {
+				v[i], m[i] = free, 0
+			}
 		}
 	}
 }

@@ -23,6 +23,9 @@ func combineAVX512(dst *[16]float64, rows [][16]float64, weights *float64, strid
 func holdAVX512(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)
 
 //go:noescape
+func holdRowsAVX512(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)
+
+//go:noescape
 func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 
 //go:noescape
@@ -39,3 +42,6 @@ func combineAVX2(dst *[16]float64, rows [][16]float64, weights *float64, stride 
 
 //go:noescape
 func holdAVX2(u []float64, multiplier []float64, x []float64, slope float64, intercept float64, dt float64, rate float64)
+
+//go:noescape
+func holdRowsAVX2(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)

@@ -297,6 +297,50 @@ loop:
 	VZEROUPPER
 	RET
 
+// func holdRowsAVX512(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·holdRowsAVX512(SB), NOSPLIT, $0-104
+	XORQ         AX, AX
+	XORQ         CX, CX
+	MOVQ         u_len+8(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         u_base+0(FP), BX
+	MOVQ         multiplier_base+24(FP), SI
+	MOVQ         x_base+48(FP), DI
+	MOVQ         slope+72(FP), R8
+	MOVQ         intercept+80(FP), R9
+	MOVSD        dt+88(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        rate+96(FP), X1
+	VBROADCASTSD X1, Z1
+
+loop:
+	VBROADCASTSD (DI)(AX*1), Z2
+	VMOVUPD      (R9), Z3
+	VFMADD231PD  (R8), Z2, Z3
+	VMOVUPD      (BX)(CX*1), Z4
+	VFNMADD231PD (SI)(CX*1), Z0, Z4
+	VMAXPD       Z4, Z3, Z3
+	VMOVUPD      Z3, (BX)(CX*1)
+	VSUBPD       Z4, Z3, Z3
+	VMULPD       Z1, Z3, Z3
+	VMOVUPD      Z3, (SI)(CX*1)
+	VMOVUPD      64(R9), Z3
+	VFMADD231PD  64(R8), Z2, Z3
+	VMOVUPD      64(BX)(CX*1), Z2
+	VFNMADD231PD 64(SI)(CX*1), Z0, Z2
+	VMAXPD       Z2, Z3, Z3
+	VMOVUPD      Z3, 64(BX)(CX*1)
+	VSUBPD       Z2, Z3, Z3
+	VMULPD       Z1, Z3, Z3
+	VMOVUPD      Z3, 64(SI)(CX*1)
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x08, AX
+	CMPQ         AX, DX
+	JLT          loop
+	VZEROUPPER
+	RET
+
 // func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sweepUpAVX2(SB), NOSPLIT, $0-216
@@ -635,6 +679,68 @@ loop:
 	VMOVUPD      Y4, (BX)(AX*1)
 	ADDQ         $0x20, AX
 	CMPQ         AX, CX
+	JLT          loop
+	VZEROUPPER
+	RET
+
+// func holdRowsAVX2(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·holdRowsAVX2(SB), NOSPLIT, $0-104
+	XORQ         AX, AX
+	XORQ         CX, CX
+	MOVQ         u_len+8(FP), DX
+	SHLQ         $0x03, DX
+	MOVQ         u_base+0(FP), BX
+	MOVQ         multiplier_base+24(FP), SI
+	MOVQ         x_base+48(FP), DI
+	MOVQ         slope+72(FP), R8
+	MOVQ         intercept+80(FP), R9
+	MOVSD        dt+88(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        rate+96(FP), X1
+	VBROADCASTSD X1, Y1
+
+loop:
+	VBROADCASTSD (DI)(AX*1), Y2
+	VMOVUPD      (R9), Y3
+	VFMADD231PD  (R8), Y2, Y3
+	VMOVUPD      (BX)(CX*1), Y4
+	VFNMADD231PD (SI)(CX*1), Y0, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMOVUPD      Y3, (BX)(CX*1)
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVUPD      Y3, (SI)(CX*1)
+	VMOVUPD      32(R9), Y3
+	VFMADD231PD  32(R8), Y2, Y3
+	VMOVUPD      32(BX)(CX*1), Y4
+	VFNMADD231PD 32(SI)(CX*1), Y0, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMOVUPD      Y3, 32(BX)(CX*1)
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVUPD      Y3, 32(SI)(CX*1)
+	VMOVUPD      64(R9), Y3
+	VFMADD231PD  64(R8), Y2, Y3
+	VMOVUPD      64(BX)(CX*1), Y4
+	VFNMADD231PD 64(SI)(CX*1), Y0, Y4
+	VMAXPD       Y4, Y3, Y3
+	VMOVUPD      Y3, 64(BX)(CX*1)
+	VSUBPD       Y4, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVUPD      Y3, 64(SI)(CX*1)
+	VMOVUPD      96(R9), Y3
+	VFMADD231PD  96(R8), Y2, Y3
+	VMOVUPD      96(BX)(CX*1), Y2
+	VFNMADD231PD 96(SI)(CX*1), Y0, Y2
+	VMAXPD       Y2, Y3, Y3
+	VMOVUPD      Y3, 96(BX)(CX*1)
+	VSUBPD       Y2, Y3, Y3
+	VMULPD       Y1, Y3, Y3
+	VMOVUPD      Y3, 96(SI)(CX*1)
+	ADDQ         $0x00000080, CX
+	ADDQ         $0x08, AX
+	CMPQ         AX, DX
 	JLT          loop
 	VZEROUPPER
 	RET

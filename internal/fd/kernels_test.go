@@ -41,6 +41,8 @@ func TestVectorKernelsMatchTheirTwins(t *testing.T) {
 			line.Step(tangents...)
 			line.Hold(line.Lower, 0.5, -0.6)
 		}
+		line.StepBlock(&tangents[0], true)
+		tangents[0].Hold(line.Upper, &Row{0: 1, 7: -0.5, 15: 0.3}, &Row{3: 0.2, 15: -0.4}, 0.7)
 		var sum, cross Row
 		Combine(&sum, tangents[0].U, line.U)
 		Cross(&cross, tangents[0].Force, 5, tangents[0].U)

@@ -12,6 +12,7 @@ type Line struct {
 	store          []float64
 	guarded        []float64 // U with a zero before it and after its padding
 	rate, up, down []float64 // the last step's Lu and sweeps
+	ones           []float64
 	sweeps
 	dt    float64
 	rings bool // whether a kink makes the scheme oscillate
@@ -84,13 +85,15 @@ func (l *Line) Step(tangents ...Block) {
 // DampedStep is Step for use after a kink or a jump. Under Crank–Nicolson it
 // takes two implicit half steps (Rannacher's start), which have the same matrix
 // and do not ring. Other schemes need no such start.
-func (l *Line) DampedStep(tangents ...Block) {
-	if !l.rings {
-		l.Step(tangents...)
+func (l *Line) DampedStep(tangents ...Block) { l.damp(true, func() { l.Step(tangents...) }) }
+
+func (l *Line) damp(wanted bool, step func()) {
+	if !wanted || !l.rings {
+		step()
 		return
 	}
 	l.downWeight /= 2
-	l.Step(tangents...)
-	l.Step(tangents...)
+	step()
+	step()
 	l.downWeight *= 2
 }

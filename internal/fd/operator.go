@@ -48,3 +48,10 @@ func (op *Operator) SetMonotone(j int, left, right, a, b float64) {
 	}
 	op.SetCentred(j, left, right, a, b)
 }
+
+// SetGeometric makes row j that of ½·variance·x²·u″ + drift·x·u′ on the nodes x. It
+// differences in x itself, so it is exact on what is linear in x.
+func (op *Operator) SetGeometric(j int, x []float64, variance, drift float64) {
+	inv := 1 / x[j]
+	op.SetMonotone(j, (x[j]-x[j-1])*inv, (x[j+1]-x[j])*inv, variance/2, drift)
+}

@@ -7,9 +7,6 @@ import (
 
 // warnOfDoubts names what is possible but more often a mistake in the file.
 func (r *Result) warnOfDoubts(terms []*term) {
-	if slices.ContainsFunc(terms, func(t *term) bool { return t.american }) {
-		r.warnf("American quotes are taken as European: their early-exercise premium is not removed")
-	}
 	if slices.ContainsFunc(terms, func(t *term) bool { return t.uneven }) {
 		r.warnf("rows of one expiry disagree on the spot or the forward by more than 1%%; the median is used")
 	}

@@ -14,7 +14,7 @@ import (
 const sameDay = 0.5 / 365
 
 // implyMarket sets r.Market, and every term's forward and discount from it.
-func (r *Result) implyMarket(terms []*term, dividends []surface.Dividend) error {
+func (r *Result) implyMarket(terms []*term, dividends []surface.Dividend, staleSpot float64) error {
 	var spots consensus
 	for _, t := range terms {
 		spots.add(t.spot)
@@ -27,7 +27,7 @@ func (r *Result) implyMarket(terms []*term, dividends []surface.Dividend) error 
 	}
 	r.chooseForwards(terms)
 	known := slices.DeleteFunc(slices.Clone(terms), func(t *term) bool { return math.IsNaN(t.forward) })
-	if err := r.completeSpot(known); err != nil {
+	if err := r.completeSpot(known, staleSpot); err != nil {
 		return err
 	}
 	switch missing := len(terms) - len(known); {
@@ -36,6 +36,13 @@ func (r *Result) implyMarket(terms []*term, dividends []surface.Dividend) error 
 	case missing > 0:
 		r.warnf("%d of %d expiries neither state nor imply a forward; theirs follow from the others", missing, len(terms))
 	}
+	return r.passThroughForwards(terms, known)
+}
+
+// passThroughForwards builds the yield curve on the known forwards, and gives every
+// term its forward and discount from the market.
+func (r *Result) passThroughForwards(terms, known []*term) error {
+	m := &r.Market
 	for _, t := range known {
 		if !passThrough(m, t.years, t.forward) {
 			return fmt.Errorf("no yield takes the spot of %.6g to the forward of %.6g at %.4g years; check the rate and the dividends", m.Spot, t.forward, t.years)
@@ -122,7 +129,7 @@ func averageYield(terms []*term, implied []estimate) float64 {
 }
 
 // completeSpot takes a missing spot from the first forward.
-func (r *Result) completeSpot(known []*term) error {
+func (r *Result) completeSpot(known []*term, stale float64) error {
 	m := &r.Market
 	if finite(m.Spot) {
 		return nil
@@ -142,7 +149,11 @@ func (r *Result) completeSpot(known []*term) error {
 			m.Spot += presentValue(d.Amount, d.Time)
 		}
 	}
-	r.warnf("the quotes have no spot, so it is taken as %.6g, from the first forward; give one with --spot", m.Spot)
+	if stale > 0 {
+		r.warnf("at the spot of %.6g American options would be offered below their exercise value, so it is taken as %.6g, from the first forward", stale, m.Spot)
+	} else {
+		r.warnf("the quotes have no spot, so it is taken as %.6g, from the first forward; give one with --spot", m.Spot)
+	}
 	return nil
 }
 

@@ -35,9 +35,33 @@ const (
 	reweightings = 5
 )
 
-// pairs matches the best call and put price at each strike.
-func (t *term) pairs() []pair {
-	var pairs []pair
+// pairs returns the term's pairs, less their premiums. Of American ones it takes
+// only those near the money: a price at its exercise value says nothing of the forward.
+func (t *term) pairs(premiums []float64) []pair {
+	pairs, least := t.parity.pairs[:0], 0.0
+	if t.american {
+		t.eachPair(func(call, put *entry) { least = max(least, nearTheMoney*min(call.bid+call.ask, put.bid+put.ask)) })
+	}
+	t.eachPair(func(call, put *entry) {
+		if min(call.bid+call.ask, put.bid+put.ask) < least {
+			return
+		}
+		if pairs == nil {
+			pairs = make([]pair, 0, len(t.entries)/2)
+		}
+		call.paired, put.paired = true, true
+		c, p := call.ask-call.bid, put.ask-put.bid
+		difference := (call.bid+call.ask-put.bid-put.ask)/2 - call.premium(premiums) + put.premium(premiums)
+		pairs = append(pairs, pair{call.strike, difference, math.Sqrt(c*c+p*p) / 2})
+	})
+	return pairs
+}
+
+// nearTheMoney is the share of the price at the money that an option has about one deviation out.
+const nearTheMoney = 0.2
+
+// eachPair visits the best call and put price at each strike that has both.
+func (t *term) eachPair(visit func(call, put *entry)) {
 	for i, end := 0, 0; i < len(t.entries); i = end {
 		end = t.strikeEnd(i)
 		var call, put *entry
@@ -50,16 +74,10 @@ func (t *term) pairs() []pair {
 				put = e
 			}
 		}
-		if call == nil || put == nil {
-			continue
+		if call != nil && put != nil {
+			visit(call, put)
 		}
-		if pairs == nil {
-			pairs = make([]pair, 0, (len(t.entries)-i)/2)
-		}
-		c, p := call.ask-call.bid, put.ask-put.bid
-		pairs = append(pairs, pair{call.strike, (call.bid + call.ask - put.bid - put.ask) / 2, math.Sqrt(c*c+p*p) / 2})
 	}
-	return pairs
 }
 
 // sampleMedian is the median of f(i) over a sample of 0 ≤ i < n.

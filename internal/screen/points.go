@@ -12,7 +12,7 @@ import (
 const minTimeValue = 1e-10
 
 // choosePoints fills Expiries and Scored.
-func (r *Result) choosePoints(terms []*term, quotes int) {
+func (r *Result) choosePoints(terms []*term, premiums []float64) {
 	sizes, total := make([]size, len(terms)), size{}
 	for i, t := range terms {
 		sizes[i] = t.size()
@@ -25,7 +25,10 @@ func (r *Result) choosePoints(terms []*term, quotes int) {
 		t.scored, scored = scored[:0:n.scored], scored[n.scored:]
 		t.points, points = points[:0:n.strikes], points[n.strikes:]
 	}
-	forEach(terms, quotes, func(t *term) { t.choose(r.Statuses) })
+	forEach(terms, len(r.Statuses), func(t *term) {
+		t.premiums = premiums
+		t.choose(r.Statuses)
+	})
 	for _, t := range terms {
 		if len(t.points) > 0 {
 			r.Expiries = append(r.Expiries, Expiry{Years: t.years, Forward: t.forward, Discount: t.discount, Points: t.points})
@@ -115,6 +118,7 @@ func (t *term) normalise(p *Point, e *entry, strike black.Strike) {
 	p.Quote, p.Strike = e.quote, strike
 	if !e.vols {
 		scale, intrinsic := 1/(t.discount*t.forward), strike.Intrinsic(e.call)
+		intrinsic += e.premium(t.premiums) * scale
 		p.Bid, p.Ask = e.bid*scale-intrinsic, e.ask*scale-intrinsic
 		p.Mid = (p.Bid + p.Ask) / 2
 		return

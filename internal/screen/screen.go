@@ -55,31 +55,74 @@ type Point struct {
 	Stdev         float64 // Mid's implied vol × √Years
 }
 
+// Book is a chain sorted by expiry and strike, and the market that it implies. An
+// American chain is screened many times, as its early-exercise premiums settle.
+//
+// Premiums are in cash, by quote, and are taken off prices; nil is none.
+type Book struct {
+	chain *marketdata.Chain
+	terms []*term
+	// base has the statuses that no forward can change, and the market so far.
+	base Result
+	// staleSpot is the stated spot, if American quotes rule it out.
+	staleSpot float64
+}
+
 // Screen finds the chain's forwards and discounts and decides on every quote.
 // It does not change the chain, and the order of the quotes does not matter.
 func Screen(chain *marketdata.Chain) (*Result, error) {
+	b, err := Open(chain)
+	if err != nil {
+		return nil, err
+	}
+	return b.Screen(nil)
+}
+
+// Open sorts a chain, and implies its market as if it had no premiums.
+func Open(chain *marketdata.Chain) (*Book, error) {
 	n := len(chain.Quotes)
 	if n == 0 {
 		return nil, errors.New("there are no quotes")
 	}
-	r := &Result{Statuses: make([]marketdata.Status, n), Years: make([]float64, n)}
-	terms := r.group(chain)
-	forEach(terms, n, func(t *term) {
-		t.load(chain.Quotes, r.Statuses)
-		t.parity = regress(t.pairs())
+	b := &Book{chain: chain, base: Result{Statuses: make([]marketdata.Status, n), Years: make([]float64, n)}}
+	b.terms = b.base.group(chain)
+	forEach(b.terms, n, func(t *term) {
+		t.load(chain.Quotes, b.base.Statuses)
+		t.parity = regress(t.pairs(nil))
 	})
-	if !slices.ContainsFunc(terms, func(t *term) bool { return t.live > 0 }) {
-		return nil, r.nothingUsable()
+	if !slices.ContainsFunc(b.terms, func(t *term) bool { return t.live > 0 }) {
+		return nil, b.base.nothingUsable()
 	}
-	if err := r.implyMarket(terms, chain.Dividends); err != nil {
-		return nil, err
+	b.dropStaleSpot()
+	return b, b.implyMarket()
+}
+
+// Imply finds the market again, from parity between prices less their premiums.
+func (b *Book) Imply(premiums []float64) error {
+	for _, t := range b.terms {
+		t.parity = regress(t.pairs(premiums))
 	}
-	r.choosePoints(terms, n)
+	return b.implyMarket()
+}
+
+func (b *Book) implyMarket() error {
+	b.base.Market, b.base.Warnings = surface.Market{}, nil
+	return b.base.implyMarket(b.terms, b.chain.Dividends, b.staleSpot)
+}
+
+// Screen decides on every quote, on the market as it stands.
+func (b *Book) Screen(premiums []float64) (*Result, error) {
+	r := b.base
+	r.Warnings = slices.Clone(r.Warnings)
+	if b.American() {
+		r.Statuses = slices.Clone(r.Statuses)
+	}
+	r.choosePoints(b.terms, premiums)
 	if len(r.Expiries) == 0 {
 		return nil, r.nothingUsable()
 	}
-	r.warnOfDoubts(terms)
-	return r, nil
+	r.warnOfDoubts(b.terms)
+	return &r, nil
 }
 
 // forEach calls f on every term, on two cores if there are enough quotes to

@@ -28,8 +28,9 @@ type term struct {
 	rate              float64
 	forward, discount float64
 
-	points []Point
-	scored []Scored
+	premiums []float64
+	points   []Point
+	scored   []Scored
 }
 
 // entry is the part of a quote that screening needs.
@@ -40,6 +41,7 @@ type entry struct {
 	vols             bool // bid and ask are implied vols
 	spread           bool // the quote is two-sided
 	live             bool
+	paired           bool // it takes part in put–call parity
 }
 
 // group rejects the quotes that have no strike or no time left, and sorts the
@@ -112,9 +114,14 @@ func yearsOf(q *marketdata.Quote, chain *marketdata.Chain) float64 {
 	return q.Expiry.Sub(date).Hours() / (24 * 365)
 }
 
+// fitStatuses are those that a quote may carry from an earlier fit, which this one decides afresh.
+var fitStatuses = []marketdata.Status{
+	"", marketdata.Used, marketdata.Outlier, marketdata.Butterfly, marketdata.Calendar, marketdata.StaleExpiry,
+}
+
 func admit(q *marketdata.Quote, years float64) marketdata.Status {
 	switch {
-	case q.Status != "" && q.Status != marketdata.Used && q.Status != marketdata.Outlier:
+	case !slices.Contains(fitStatuses, q.Status):
 		return q.Status
 	case !positive(q.Strike):
 		return marketdata.BadStrike

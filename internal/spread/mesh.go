@@ -70,7 +70,7 @@ type spacingRule struct {
 // local deviation, stretched deep in the tail; the distance from the forward,
 // the scale on which smiles bend; and 1, the scale of k = eˣ itself.
 func (r *spacingRule) at(x, depth float64) (dx, w float64) {
-	w2, s2 := r.variance.at(x, &r.cell), r.stdev*r.stdev
+	w2, s2 := r.variance.At(x, &r.cell), r.stdev*r.stdev
 	tail := max(depth, 0) / (0.6 * r.Reach)
 	far := max(math.Abs(x)-s2/2, 0) / (1.5 + 3*r.stdev)
 	length := 1 / math.Sqrt(1/(w2*(1+tail*tail))+1/(x*x+4*s2)+1/(2.25*(1+far*far)))

@@ -66,12 +66,12 @@ func (v *Variance) Drop(kept float64) {
 		after := math.Exp(x)
 		k := 1 - kept*(1-after)
 		stretch := k / (kept * after)
-		v[i] = min(before.at(math.Log(k), &cell)*stretch*stretch, 1e4)
+		v[i] = min(before.At(math.Log(k), &cell)*stretch*stretch, 1e4)
 	}
 }
 
-// at interpolates w² at x, searching from *cell.
-func (v *Variance) at(x float64, cell *int) float64 {
+// At interpolates w² at x, searching from *cell.
+func (v *Variance) At(x float64, cell *int) float64 {
 	i := *cell
 	for i > 0 && x < lattice[i] {
 		i--
@@ -86,13 +86,13 @@ func (v *Variance) at(x float64, cell *int) float64 {
 func (v *Variance) Distance(a, b float64) float64 {
 	a, b = min(a, b), max(a, b)
 	cell, sum := middle, 0.0
-	w := math.Sqrt(v.at(a, &cell))
+	w := math.Sqrt(v.At(a, &cell))
 	for a < b {
 		next := b
 		if i := cell + 1; lattice[i] > a {
 			next = min(b, lattice[i])
 		}
-		wNext := math.Sqrt(v.at(next, &cell))
+		wNext := math.Sqrt(v.At(next, &cell))
 		sum += 2 * (next - a) / (w + wNext) // exact where w² is linear
 		a, w = next, wNext
 	}

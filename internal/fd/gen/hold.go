@@ -32,3 +32,24 @@ func (s isa) hold() {
 	build.JLT(operand.LabelRef("loop"))
 	end()
 }
+
+func (s isa) holdRows() {
+	s.begin("holdRows", "func(u, multiplier "+rows+", x []float64, slope, intercept *[16]float64, dt, rate float64)")
+	j, row, n := counter(), counter(), size("u", 3)
+	u, multiplier, x := array("u", row), array("multiplier", row), array("x", j)
+	slope, intercept := operand.Mem{Base: integer("slope")}, operand.Mem{Base: integer("intercept")}
+	dt, rate := s.scalar("dt"), s.scalar("rate")
+
+	build.Label("loop")
+	level := s.broadcast(x)
+	for at := 0; at < rowBytes; at += 8 * s.width {
+		floor := s.load(intercept.Offset(at))
+		build.VFMADD231PD(slope.Offset(at), level, floor)
+		s.holdVector(u.Offset(at), multiplier.Offset(at), floor, dt, rate)
+	}
+	build.ADDQ(operand.U32(rowBytes), row)
+	build.ADDQ(operand.U8(8), j)
+	build.CMPQ(j, n)
+	build.JLT(operand.LabelRef("loop"))
+	end()
+}

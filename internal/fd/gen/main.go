@@ -27,6 +27,7 @@ func main() {
 		s.rowsDown()
 		s.combine()
 		s.hold()
+		s.holdRows()
 	}
 	build.Generate()
 }

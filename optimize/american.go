@@ -1,0 +1,178 @@
+package optimize
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/localvol/localvol/internal/premium"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/surface"
+)
+
+// americanFit removes the early-exercise premiums from a chain's prices, and fits
+// what is left. Premiums depend on the surface and the forwards, the forwards on
+// the premiums through parity, and the surface on both, so all three are iterated.
+type americanFit struct {
+	job
+	premiumTable
+	priced   []bool
+	premiums []float64 // in cash, by quote: what screening takes off
+}
+
+// earlyExercise is the premiums on the surface that was finally fitted.
+type earlyExercise struct {
+	premiums []float64 // in cash, by quote
+	// excess is by how much they exceed those taken off, over the discounted forward.
+	excess []float64
+}
+
+const mostFits = 4
+
+func (j job) fitAmerican(ctx context.Context) (*selection, error) {
+	f := &americanFit{job: j, premiums: make([]float64, len(j.chain.Quotes))}
+	priced, paired := j.book.Roles()
+	f.quotes, f.priced = j.chain.Quotes, priced
+	f.times, f.all = byExpiry(j.chain, j.book.Years(), func(i int) bool { return isAmerican(&f.quotes[i]) })
+	_, f.paired = byExpiry(j.chain, j.book.Years(), func(i int) bool { return paired[i] && isAmerican(&f.quotes[i]) })
+	if len(f.times) == 0 {
+		return j.fit(ctx, nil) // vols that name no type
+	}
+	// Two fits to a sample bring the premiums close enough for one full fit, as a rule.
+	for _, rough := range []bool{true, false} {
+		outline, err := f.outline(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if err := f.settle(ctx, outline, rough); err != nil {
+			return nil, err
+		}
+	}
+	for fits := 1; ; fits++ {
+		s, err := f.fit(ctx, f.premiums)
+		if err != nil {
+			return nil, err
+		}
+		if err := f.reprice(s.chosen); err != nil {
+			return nil, err
+		}
+		// A shape that misses the quotes would only mislead the forwards.
+		if unsettled := s.unsettled(); unsettled < 0.03 || fits == mostFits || s.chosen.score.loss > 2 {
+			s.notes = f.notes(s.chosen.surface, unsettled)
+			return s, nil
+		}
+		if err := f.settle(ctx, s.chosen.surface, false); err != nil {
+			return nil, err
+		}
+	}
+}
+
+// outline fits a spline to a few quotes of expiries that are well apart.
+func (f *americanFit) outline(ctx context.Context) (*surface.Surface, error) {
+	p, err := f.problem(f.premiums)
+	if err != nil {
+		return nil, err
+	}
+	var apart []expiry
+	for _, e := range slices.Backward(p.expiries) {
+		if len(apart) == 0 || e.years < apart[len(apart)-1].years/1.4 {
+			e.closely = false
+			apart = append(apart, e)
+		}
+	}
+	slices.Reverse(apart)
+	p.expiries = apart
+	p = p.sample(len(apart), 15)
+	a := p.newAttempt(Spline, 1)
+	err = guarded(func() error { return p.fitSpline(ctx, a, func(*surface.Surface, float64) {}) })
+	return a.surface, err
+}
+
+// settle finds the forwards and discounts at which the premiums on a shape restore
+// put–call parity, and then every quote's premium.
+func (f *americanFit) settle(ctx context.Context, s *surface.Surface, rough bool) error {
+	model := premium.NewModel(s, f.times)
+	tolerance := 1e-5
+	if rough {
+		tolerance = 1e-4
+	}
+	var accelerator anderson
+	for i := 0; i < 10 && len(f.paired) > 0; i++ {
+		state := f.book.State()
+		if err := errors.Join(ctx.Err(), f.fill(f.premiums, f.paired, model, f.book.Market(), rough)); err != nil {
+			return err
+		}
+		if err := f.book.Imply(f.premiums); err != nil {
+			return err
+		}
+		image := f.book.State()
+		if err := f.book.SetState(accelerator.next(state, image)); err != nil {
+			return err
+		}
+		if moved(state, image) < tolerance {
+			break
+		}
+	}
+	return f.fill(f.premiums, f.all, model, f.book.Market(), rough)
+}
+
+// moved measures a change of state. A discount matters a tenth as much as a forward.
+func moved(from, to []float64) float64 {
+	change := floats.SubTo(make([]float64, len(to)), to, from)
+	for i := 1; i < len(change); i += 2 {
+		change[i] /= 10
+	}
+	return floats.Norm(change, math.Inf(1))
+}
+
+// reprice scores an attempt by its American prices.
+func (f *americanFit) reprice(a *attempt) error {
+	early := &earlyExercise{make([]float64, len(f.quotes)), make([]float64, len(f.quotes))}
+	if err := f.fill(early.premiums, f.all, premium.NewModel(a.surface, f.times), a.surface.Market, false); err != nil {
+		return err
+	}
+	for years, quotes := range f.all {
+		scale := a.surface.Discount(years) * a.surface.Forward(years)
+		for _, i := range quotes {
+			if f.priced[i] {
+				early.excess[i] = (early.premiums[i] - f.premiums[i]) / scale
+			}
+		}
+	}
+	a.early = early
+	return a.assess()
+}
+
+// unsettled returns the share of the targets near the money whose premium on the
+// fitted surface is not the one taken off, by 2 vol bp or a tenth of their widths.
+func (s *selection) unsettled() float64 {
+	var near, off float64
+	for _, e := range s.expiries {
+		for i := range e.targets {
+			if t := &e.targets[i]; math.Abs(t.X) < 1.5*t.Stdev {
+				near++
+				if math.Abs(s.chosen.early.excess[t.Quote])/t.Mid > max(2*basisPoint*t.perVol, t.width/10) {
+					off++
+				}
+			}
+		}
+	}
+	return off / max(near, 1)
+}
+
+func (f *americanFit) notes(s *surface.Surface, unsettled float64) (notes []string) {
+	if unsettled > 0.2 {
+		notes = append(notes, fmt.Sprintf("the early-exercise premiums of %.0f%% of the quotes near the money did not settle", 100*unsettled))
+	}
+	last := f.times[len(f.times)-1]
+	stated := slices.ContainsFunc(f.quotes, func(q marketdata.Quote) bool { return !math.IsNaN(q.DividendYield) })
+	if yield := s.Yield.Integral(last); len(s.Dividends) == 0 && !stated && yield > 0.002 {
+		notes = append(notes, fmt.Sprintf("the forwards imply dividends and borrow of %.2f%% a year, which are taken as a yield; "+
+			"cash dividends make early exercise of calls worth more, so give them with --dividends", 100*yield/last))
+	}
+	return notes
+}
