@@ -149,14 +149,15 @@ func (f *americanFit) reprice(a *attempt) error {
 
 // unsettled returns the share of the targets near the money whose premium on the
 // fitted surface is not the one taken off, by 2 vol bp or a tenth of their widths.
+// One that is well past that counts up to four times.
 func (s *selection) unsettled() float64 {
 	var near, off float64
 	for _, e := range s.expiries {
 		for i := range e.targets {
 			if t := &e.targets[i]; math.Abs(t.X) < 1.5*t.Stdev {
 				near++
-				if math.Abs(s.chosen.early.excess[t.Quote])/t.Mid > max(2*basisPoint*t.perVol, t.width/10) {
-					off++
+				if times := math.Abs(s.chosen.early.excess[t.Quote]) / t.Mid / max(2*basisPoint*t.perVol, t.width/10); times > 1 {
+					off += min(times*times, 4)
 				}
 			}
 		}
@@ -165,8 +166,8 @@ func (s *selection) unsettled() float64 {
 }
 
 func (f *americanFit) notes(s *surface.Surface, unsettled float64) (notes []string) {
-	if unsettled > 0.2 {
-		notes = append(notes, fmt.Sprintf("the early-exercise premiums of %.0f%% of the quotes near the money did not settle", 100*unsettled))
+	if unsettled > 0.5 {
+		notes = append(notes, "the early-exercise premiums did not settle: European vols are less sure than the American prices")
 	}
 	last := f.times[len(f.times)-1]
 	stated := slices.ContainsFunc(f.quotes, func(q marketdata.Quote) bool { return !math.IsNaN(q.DividendYield) })

@@ -108,7 +108,7 @@ type Solver struct {
 // Solve sets dst to the premiums on a market.
 func (s *Solver) Solve(dst *Curve, m *Model, market *surface.Market, r Request) {
 	i, _ := slices.BinarySearch(m.times, r.Years)
-	resolution, stride, pairs := spread.Resolution{Step: 0.18, Reach: 5.3}, 1, 9.0
+	resolution, stride, pairs := spread.Resolution{Step: 0.17, Reach: 5.3}, 1, 9.0
 	if r.Rough {
 		resolution.Step, stride, pairs = 0.26, 2, 3
 	}

@@ -65,8 +65,8 @@ func (b *Book) SetState(state []float64) error {
 // in the money could be bought and exercised at a profit. It was taken at another
 // moment than the quotes, and would pass for a dividend or a huge rate today.
 func (b *Book) dropStaleSpot() {
-	i := slices.IndexFunc(b.terms, func(t *term) bool { return len(t.parity.pairs) > 0 })
-	if i < 0 || !b.terms[i].american || b.terms[i].years > 0.1 {
+	i := slices.IndexFunc(b.terms, func(t *term) bool { return t.live > 0 })
+	if i < 0 || !b.terms[i].american || b.terms[i].years > 0.1 || !b.terms[i].hasPairs() {
 		return
 	}
 	t := b.terms[i]
@@ -87,6 +87,12 @@ func (b *Book) dropStaleSpot() {
 		b.staleSpot = t.spot
 		for _, t := range b.terms {
 			t.spot = math.NaN()
+			t.parity = regress(t.pairs(nil))
 		}
 	}
+}
+
+func (t *term) hasPairs() (found bool) {
+	t.eachPair(func(_, _ *entry) { found = true })
+	return found
 }

@@ -43,7 +43,7 @@ func (t *term) pairs(premiums []float64) []pair {
 		t.eachPair(func(call, put *entry) { least = max(least, nearTheMoney*min(call.bid+call.ask, put.bid+put.ask)) })
 	}
 	t.eachPair(func(call, put *entry) {
-		if min(call.bid+call.ask, put.bid+put.ask) < least {
+		if min(call.bid+call.ask, put.bid+put.ask) < least || (t.american && t.nearExercise(call, put)) {
 			return
 		}
 		if pairs == nil {
@@ -59,6 +59,13 @@ func (t *term) pairs(premiums []float64) []pair {
 
 // nearTheMoney is the share of the price at the money that an option has about one deviation out.
 const nearTheMoney = 0.2
+
+// nearExercise reports whether one of a pair has far less time value than the
+// other is worth. Its price then follows the spot, not the forward.
+func (t *term) nearExercise(call, put *entry) bool {
+	c, p := (call.bid+call.ask)/2, (put.bid+put.ask)/2
+	return c-(t.spot-call.strike) < 0.4*p && call.strike < t.spot || p-(put.strike-t.spot) < 0.4*c && put.strike > t.spot
+}
 
 // eachPair visits the best call and put price at each strike that has both.
 func (t *term) eachPair(visit func(call, put *entry)) {
