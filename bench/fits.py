@@ -39,3 +39,12 @@ def measure_fit(file: Path, flags: list[str], out: Path, runs: int = RUNS) -> Fi
         first["model"], first["quotes_read"], first["quotes_used"], first["expiries"], first["inside_spread"],
         median(s["fit_seconds"] for s in summaries), median(r.seconds for r in fresh),
         median(r.seconds for r in replacing), mebibytes)
+
+
+def fit_synthetic(expiries: int, strikes: int, american: bool = False) -> Fit:
+    """Fits the spline to a synthetic chain of calls and puts."""
+    with tempfile.TemporaryDirectory() as scratch:
+        file = Path(scratch, "synthetic.csv")
+        flags = [f"-expiries={expiries}", f"-strikes={strikes}", f"-american={american}"]
+        file.write_text(execute(["go", "run", "./bench/chain", *flags]).stdout)
+        return measure_fit(file, ["--model", "spline"], Path(scratch, "out"), runs=5)

@@ -1,8 +1,8 @@
 package optimize
 
 import (
+	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -31,7 +31,11 @@ type earlyExercise struct {
 	excess []float64
 }
 
-const mostFits = 4
+const (
+	mostFits = 4
+	// settledForward is the relative change in the forwards at which to stop.
+	settledForward = 5e-5
+)
 
 func (j job) fitAmerican(ctx context.Context) (*selection, error) {
 	f := &americanFit{job: j, premiums: make([]float64, len(j.chain.Quotes))}
@@ -43,12 +47,16 @@ func (j job) fitAmerican(ctx context.Context) (*selection, error) {
 		return j.fit(ctx, nil) // vols that name no type
 	}
 	// Two fits to a sample bring the premiums close enough for one full fit, as a rule.
-	for _, rough := range []bool{true, false} {
-		outline, err := f.outline(ctx)
+	for round, apart := range [2]float64{1.9, 1.4} {
+		outline, err := f.outline(ctx, apart, 9+4*round)
 		if err != nil {
 			return nil, err
 		}
-		if err := f.settle(ctx, outline, rough); err != nil {
+		model, tolerance := premium.NewModel(outline, f.times), 1e-3
+		if round == 1 {
+			tolerance, err = settledForward, f.fill(f.premiums, f.all, model, f.book.Market(), premium.OutOfTheMoney)
+		}
+		if err = cmp.Or(err, f.settle(ctx, model, round == 1, tolerance)); err != nil {
 			return nil, err
 		}
 	}
@@ -57,7 +65,8 @@ func (j job) fitAmerican(ctx context.Context) (*selection, error) {
 		if err != nil {
 			return nil, err
 		}
-		if err := f.reprice(s.chosen); err != nil {
+		model := premium.NewModel(s.chosen.surface, f.times)
+		if err := f.reprice(s.chosen, model); err != nil {
 			return nil, err
 		}
 		// A shape that misses the quotes would only mislead the forwards.
@@ -65,59 +74,71 @@ func (j job) fitAmerican(ctx context.Context) (*selection, error) {
 			s.notes = f.notes(s.chosen.surface, unsettled)
 			return s, nil
 		}
-		if err := f.settle(ctx, s.chosen.surface, false); err != nil {
+		copy(f.premiums, s.chosen.early.premiums)
+		if err := f.settle(ctx, model, true, settledForward); err != nil {
 			return nil, err
 		}
 	}
 }
 
-// outline fits a spline to a few quotes of expiries that are well apart.
-func (f *americanFit) outline(ctx context.Context) (*surface.Surface, error) {
+// outline fits a spline to a few quotes of expiries that are a ratio apart.
+func (f *americanFit) outline(ctx context.Context, ratio float64, targets int) (*surface.Surface, error) {
 	p, err := f.problem(f.premiums)
 	if err != nil {
 		return nil, err
 	}
 	var apart []expiry
 	for _, e := range slices.Backward(p.expiries) {
-		if len(apart) == 0 || e.years < apart[len(apart)-1].years/1.4 {
+		if len(apart) == 0 || e.years < apart[len(apart)-1].years/ratio {
 			e.closely = false
 			apart = append(apart, e)
 		}
 	}
 	slices.Reverse(apart)
 	p.expiries = apart
-	p = p.sample(len(apart), 15)
+	p = p.sample(len(apart), targets)
 	a := p.newAttempt(Spline, 1)
 	err = guarded(func() error { return p.fitSpline(ctx, a, func(*surface.Surface, float64) {}) })
 	return a.surface, err
 }
 
-// settle finds the forwards and discounts at which the premiums on a shape restore
-// put–call parity, and then every quote's premium.
-func (f *americanFit) settle(ctx context.Context, s *surface.Surface, rough bool) error {
-	model := premium.NewModel(s, f.times)
-	tolerance := 1e-5
-	if rough {
-		tolerance = 1e-4
+// settle finds the forwards and discounts at which the premiums on a model restore
+// put–call parity, and then every quote's premium. It iterates on rough premiums.
+// If f.premiums are exact for the model and the market as it stands, the rough ones
+// only give the change in them.
+func (f *americanFit) settle(ctx context.Context, model *premium.Model, exact bool, tolerance float64) error {
+	rough, defect := make([]float64, len(f.quotes)), make([]float64, len(f.quotes))
+	update := func(groups map[float64][]int) error {
+		err := f.fill(rough, groups, model, f.book.Market(), premium.Rough)
+		for i := range rough {
+			f.premiums[i] = max(rough[i]+defect[i], 0)
+		}
+		return cmp.Or(err, ctx.Err())
+	}
+	var err error
+	if exact {
+		err = f.fill(rough, f.all, model, f.book.Market(), premium.Rough)
+		floats.SubTo(defect, f.premiums, rough)
+	} else {
+		err = update(f.paired)
 	}
 	var accelerator anderson
-	for i := 0; i < 10 && len(f.paired) > 0; i++ {
+	for i := 0; err == nil; i++ {
 		state := f.book.State()
-		if err := errors.Join(ctx.Err(), f.fill(f.premiums, f.paired, model, f.book.Market(), rough)); err != nil {
-			return err
-		}
 		if err := f.book.Imply(f.premiums); err != nil {
 			return err
 		}
 		image := f.book.State()
-		if err := f.book.SetState(accelerator.next(state, image)); err != nil {
+		next := accelerator.next(state, image)
+		if err := f.book.SetState(next); err != nil {
 			return err
 		}
-		if moved(state, image) < tolerance {
-			break
+		if moved(state, next) < tolerance || i == 11 {
+			return update(f.all)
 		}
+		err = update(f.paired)
 	}
-	return f.fill(f.premiums, f.all, model, f.book.Market(), rough)
+	return err
 }
 
 // moved measures a change of state. A discount matters a tenth as much as a forward.
@@ -130,9 +151,9 @@ func moved(from, to []float64) float64 {
 }
 
 // reprice scores an attempt by its American prices.
-func (f *americanFit) reprice(a *attempt) error {
+func (f *americanFit) reprice(a *attempt, model *premium.Model) error {
 	early := &earlyExercise{make([]float64, len(f.quotes)), make([]float64, len(f.quotes))}
-	if err := f.fill(early.premiums, f.all, premium.NewModel(a.surface, f.times), a.surface.Market, false); err != nil {
+	if err := f.fill(early.premiums, f.all, model, a.surface.Market, premium.Full); err != nil {
 		return err
 	}
 	for years, quotes := range f.all {

@@ -13,7 +13,7 @@ type anderson struct {
 	images, residuals [][]float64
 }
 
-const andersonDepth = 3
+const andersonDepth = 6
 
 func (a *anderson) next(x, image []float64) []float64 {
 	residual := floats.SubTo(make([]float64, len(x)), image, x)
@@ -28,7 +28,7 @@ func (a *anderson) next(x, image []float64) []float64 {
 		changes.SetCol(j, floats.SubTo(make([]float64, len(x)), residual, earlier))
 	}
 	var mix mat.VecDense
-	if err := mix.SolveVec(changes, mat.NewVecDense(len(x), residual)); err != nil || !(mat.Norm(&mix, 1) < 10) {
+	if err := mix.SolveVec(changes, mat.NewVecDense(len(x), residual)); err != nil || !(mat.Norm(&mix, 1) < 50) {
 		return image // the residuals are too alike to say more
 	}
 	next := slices.Clone(image)

@@ -45,7 +45,7 @@ type premiumTable struct {
 }
 
 // fill sets dst to the cash premiums of the quotes in groups.
-func (t *premiumTable) fill(dst []float64, groups map[float64][]int, model *premium.Model, market surface.Market, rough bool) error {
+func (t *premiumTable) fill(dst []float64, groups map[float64][]int, model *premium.Model, market surface.Market, quality premium.Quality) error {
 	if t.solvers == nil {
 		t.solvers = make([]premium.Solver, min(runtime.GOMAXPROCS(0), len(t.times), 8))
 	}
@@ -58,7 +58,7 @@ func (t *premiumTable) fill(dst []float64, groups map[float64][]int, model *prem
 				continue
 			}
 			forward, discount := market.Forward(years), market.Discount(years)
-			request := premium.Request{Years: years, Low: math.Inf(1), Rough: rough}
+			request := premium.Request{Years: years, Low: math.Inf(1), Quality: quality}
 			for _, i := range groups[years] {
 				k := t.quotes[i].Strike / forward
 				request.Low, request.High = min(request.Low, k), max(request.High, k)

@@ -5,19 +5,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from bench.fits import Fit, measure_fit
+from bench.fits import Fit, fit_synthetic
 from bench.harness import CALIBRATE, MARKET, BenchError, at_most, execute, peak_mebibytes, print_table
 
 RUNS = 3
 EXPIRIES, STRIKES = 12, 100
 MOST_GROWTH, MOST_MEBIBYTES = 12, 64
-
-
-def fit_synthetic(expiries: int, strikes: int) -> Fit:
-    with tempfile.TemporaryDirectory() as scratch:
-        file = Path(scratch, "synthetic.csv")
-        file.write_text(execute(["go", "run", "./bench/chain", f"-expiries={expiries}", f"-strikes={strikes}"]).stdout)
-        return measure_fit(file, ["--model", "spline"], Path(scratch, "out"), RUNS)
 
 
 def growth() -> None:

@@ -29,6 +29,7 @@ func printSummary(out io.Writer, r *optimize.Result, dir string) error {
 	if len(s.Dropped) > 0 {
 		line("Not used", "%s", statusCounts(s.Dropped))
 	}
+	line("Exercise", "%s", s.Exercise)
 	line("Spot", "%.7g", r.Surface.Spot)
 	line("Parameters", "%s", parameterList(r))
 	line("Inside spread", "%s", percent(s.InsideSpread))

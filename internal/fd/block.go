@@ -15,14 +15,14 @@ type Block struct {
 	// logarithm of row j's scale.
 	Force []Row
 
-	store, guarded, rate, up []Row
+	store, guarded []Row
 }
 
 // Reset sizes the block for n ≥ 1 nodes and zeroes it, reusing its memory.
 func (b *Block) Reset(n int) {
-	b.store = Zeroed(b.store, 4*n+2)
+	b.store = Zeroed(b.store, 2*n+2)
 	b.guarded, b.U = b.store[:n+2], b.store[1:n+1]
-	b.Force, b.rate, b.up = b.store[n+2:2*n+2], b.store[2*n+2:3*n+2], b.store[3*n+2:]
+	b.Force = b.store[n+2:]
 }
 
 // stepTangent differentiates the step just taken, exactly. Each sweep's equation
@@ -47,12 +47,19 @@ func (l *Line) StepBlock(b *Block, damped bool) {
 
 // stepRows steps a block whose source in each sweep is scale·drive·Force.
 func (l *Line) stepRows(b *Block, upDrive, downDrive []float64, scale float64) {
-	kernel.rowsUp(b.rate, b.up, b.guarded, b.Force, l.Lower, l.Upper, upDrive, l.upGain, l.upCarry, scale)
-	in := b.rate
-	if l.chained {
-		in, scale = b.up, 0
+	n := len(b.U)
+	if len(l.rows) < 2*n {
+		l.rows = make([]Row, 3*n)
 	}
-	kernel.rowsDown(b.U, b.up, in, b.Force, downDrive, l.downGain, l.downCarry, scale, l.upWeight, l.downWeight)
+	rate, up := l.rows[:n], l.rows[n:2*n]
+	if l.chained {
+		up = rate // the second sweep starts from the first, which overwrites Lu
+	}
+	kernel.rowsUp(rate, up, b.guarded, b.Force, l.Lower, l.Upper, upDrive, l.upGain, l.upCarry, scale)
+	if l.chained {
+		scale = 0
+	}
+	kernel.rowsDown(b.U, up, rate, b.Force, downDrive, l.downGain, l.downCarry, scale, l.upWeight, l.downWeight)
 }
 
 // Combine sets dst = Σ weights[j]·rows[j].

@@ -59,15 +59,16 @@ func sweepDown(u, down, up, in, gain, carry []float64, upWeight, downWeight floa
 }
 
 // rowsUp is sweepUp in every lane, without decay, and with the source
-// scale·drive[j]·force[j], which is left out of rate.
+// scale·drive[j]·force[j], which is left out of rate. rate may be up.
 func rowsUp(rate, up, u, force []Row, lower, upper, drive, gain, carry []float64, scale float64) {
 	y := &Row{}
 	for j := range rate {
 		l, h, d, a, b := lower[j], upper[j], scale*drive[j], gain[j], carry[j]
 		left, mid, right, f, r, next := &u[j], &u[j+1], &u[j+2], &force[j], &rate[j], &up[j]
 		for i := range Lanes {
-			r[i] = l*(left[i]-mid[i]) + h*(right[i]-mid[i])
-			next[i] = a*(r[i]+d*f[i]) + b*y[i]
+			lu := l*(left[i]-mid[i]) + h*(right[i]-mid[i])
+			r[i] = lu
+			next[i] = a*(lu+d*f[i]) + b*y[i]
 		}
 		y = next
 	}

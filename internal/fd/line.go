@@ -12,6 +12,7 @@ type Line struct {
 	store          []float64
 	guarded        []float64 // U with a zero before it and after its padding
 	rate, up, down []float64 // the last step's Lu and sweeps
+	rows           []Row     // work space, shared by the blocks that step with this line
 	ones           []float64
 	sweeps
 	dt    float64

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/localvol/localvol/internal/fd"
+	"github.com/localvol/localvol/internal/spread"
 	"github.com/localvol/localvol/surface"
 )
 
@@ -29,7 +30,8 @@ type lattice struct {
 	line           fd.Line
 	blocks         []contracts
 	s, fine        []float64
-	earlier, later []float64 // accrued variance
+	earlier, later []float64      // accrued variance
+	places         []spread.Place // of the nodes
 	spare          []fd.Row
 	// Scratch for the kernels, whose arguments would otherwise escape to the heap.
 	slope, intercept fd.Row
@@ -53,17 +55,20 @@ func (l *lattice) solve(m *Model, x, strikes []float64, multiple int) {
 	n := len(x)
 	l.line.Reset(n)
 	l.s, l.earlier, l.later = fd.Zeroed(l.s, n), fd.Zeroed(l.earlier, n), fd.Zeroed(l.later, n)
+	l.places = l.places[:0]
+	var place spread.Place
 	for j := range x {
-		l.s[j] = math.Exp(x[j])
+		place.Seek(x[j])
+		l.s[j], l.places = math.Exp(x[j]), append(l.places, place)
 	}
 	l.start(strikes)
-	m.accruedBy(l.earlier, x, l.pieces[len(l.pieces)-1].to)
+	m.accruedBy(l.earlier, l.places, l.pieces[len(l.pieces)-1].to)
 	for i, p := range slices.Backward(l.pieces) {
 		parts := p.pairs * multiple
 		for part := parts; part > 0; part-- {
 			from, to := p.at(part-1, parts), p.at(part, parts)
 			l.earlier, l.later = l.later, l.earlier
-			m.accruedBy(l.earlier, x, from)
+			m.accruedBy(l.earlier, l.places, from)
 			for j := 1; j < n-1; j++ {
 				l.line.SetGeometric(j, l.s, max(l.later[j]-l.earlier[j], 0)/(to-from), 0)
 			}

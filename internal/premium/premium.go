@@ -48,16 +48,12 @@ func NewModel(s *surface.Surface, expiries []float64) *Model {
 	return m
 }
 
-// accruedBy sets dst[j] to the variance at x[j] up to time t.
-func (m *Model) accruedBy(dst, x []float64, t float64) {
+// accruedBy sets dst[j] to the variance at places[j] up to time t.
+func (m *Model) accruedBy(dst []float64, places []spread.Place, t float64) {
 	i := fd.Cell(m.times, t, 0)
-	share, cell := (t-m.times[i])/(m.times[i+1]-m.times[i]), 0
-	var v spread.Variance
-	for j := range v {
-		v[j] = m.accrued[i][j] + share*(m.accrued[i+1][j]-m.accrued[i][j])
-	}
-	for j := range dst {
-		dst[j] = v.At(x[j], &cell)
+	share, before, after := (t-m.times[i])/(m.times[i+1]-m.times[i]), &m.accrued[i], &m.accrued[i+1]
+	for j, place := range places {
+		dst[j] = (1-share)*before.At(place) + share*after.At(place)
 	}
 }
 
@@ -94,9 +90,25 @@ func (c *Curve) At(k float64, call bool) float64 {
 type Request struct {
 	Years     float64 // one of the model's expiries
 	Low, High float64 // strikes over the forward
-	// Rough asks for a third of the strikes on a coarser grid, for early iterations.
-	Rough bool
+	Quality   Quality
 }
+
+// Quality says how much a result is worth spending on.
+type Quality int
+
+// The qualities.
+const (
+	// Full is good to about a vol bp out of the money, and 2e-4 of the forward in it.
+	Full Quality = iota
+	// OutOfTheMoney solves for half the strikes where the exercise boundary is far in the money.
+	OutOfTheMoney
+	// Rough is good to a few per cent of the premium, and responds to the market as Full does.
+	Rough
+)
+
+// fullEffortAt is the most that exercising early can gain, over the forward and
+// over √years, at which the finest grid is needed. Errors in vol scale with it.
+const fullEffortAt = 0.06
 
 // Solver holds the work space of one goroutine. The zero value is ready.
 type Solver struct {
@@ -108,18 +120,26 @@ type Solver struct {
 // Solve sets dst to the premiums on a market.
 func (s *Solver) Solve(dst *Curve, m *Model, market *surface.Market, r Request) {
 	i, _ := slices.BinarySearch(m.times, r.Years)
-	resolution, stride, pairs := spread.Resolution{Step: 0.17, Reach: 5.3}, 1, 9.0
-	if r.Rough {
-		resolution.Step, stride, pairs = 0.26, 2, 3
-	}
 	dst.k = dst.k[:0]
-	s.schedule(m, market, r.Years, pairs)
+	gain := s.schedule(market, r.Years)
 	if stdev := m.reached[i].Stdev(); len(s.kinds) == 1 || stdev < 1e-6 || stdev > 12 {
 		return
 	}
+	effort, stride := min(gain/math.Sqrt(r.Years)/fullEffortAt, 1), 1
+	if r.Quality == Rough {
+		effort = -0.3
+	}
+	if r.Quality != Full && effort < 0.7 {
+		stride = 2
+	}
+	depth := 3.6
+	if r.Quality == Full {
+		depth += 0.8 * effort
+	}
+	s.shareSteps(m, 3.5+5.5*effort)
 	dst.chances = append(dst.chances[:0], s.chances...)
-	s.mesh.Lay(&m.reached[i], nil, resolution)
-	s.pickStrikes(math.Log(r.Low), math.Log(r.High), stride)
+	s.mesh.Lay(&m.reached[i], nil, spread.Resolution{Step: 0.27 - 0.1*effort, Reach: depth + 1})
+	s.pickStrikes(math.Log(r.Low), math.Log(r.High), depth, stride)
 	for _, j := range s.strikes {
 		dst.k = append(dst.k, math.Exp(s.mesh.X[j]))
 	}
@@ -132,14 +152,14 @@ func (s *Solver) Solve(dst *Curve, m *Model, market *surface.Market, r Request) 
 }
 
 // pickStrikes takes nodes as the strikes, which puts every kink on a node. They
-// cover low to high as far as 4.2 deviations, with one more on each side.
-func (s *Solver) pickStrikes(low, high float64, stride int) {
+// cover low to high as far as a depth into the tails, with one more on each side.
+func (s *Solver) pickStrikes(low, high, depth float64, stride int) {
 	x, centre := s.mesh.X, s.mesh.Centre
 	first, last := centre-2*stride, centre+2*stride
-	for first-stride > 0 && x[first+stride] > low && s.mesh.Depth[first] < 4.2 {
+	for first-stride > 0 && x[first+stride] > low && s.mesh.Depth[first] < depth {
 		first -= stride
 	}
-	for last+stride < len(x)-1 && x[last-stride] < high && s.mesh.Depth[last] < 4.2 {
+	for last+stride < len(x)-1 && x[last-stride] < high && s.mesh.Depth[last] < depth {
 		last += stride
 	}
 	s.strikes = s.strikes[:0]

@@ -33,10 +33,9 @@ func (l *lattice) exerciseAt(t float64) exercise {
 }
 
 // schedule cuts time at the dividends and at the sharpest turns of the forward
-// curve, where exercise is likeliest, and shares about so many pairs of steps
-// among the pieces. It also decides which options
-// could ever be exercised early.
-func (l *lattice) schedule(m *Model, market *surface.Market, years, pairs float64) {
+// curve, where exercise is likeliest. It decides which options could ever be
+// exercised early, and returns the most that doing so could gain at the money.
+func (l *lattice) schedule(market *surface.Market, years float64) (gain float64) {
 	l.market, l.discount, l.forward = market, market.Discount(years), market.Forward(years)
 	stops := append(l.stops[:0], 0, years)
 	for _, d := range market.Dividends {
@@ -48,20 +47,15 @@ func (l *lattice) schedule(m *Model, market *surface.Market, years, pairs float6
 	slices.Sort(stops)
 	l.stops, l.pieces = slices.Compact(stops), l.pieces[:0]
 
-	var accrued [3]float64 // by expiry, by a piece's start and by its end
-	forward := []float64{0}
-	m.accruedBy(accrued[:1], forward, years)
 	calls, puts := false, false
 	l.chances = l.chances[:0]
 	for i, to := range l.stops[1:] {
 		p := piece{from: l.stops[i], to: to, kept: spread.Kept(market, to)}
-		accrued[1] = accrued[2]
-		m.accruedBy(accrued[2:], forward, to)
-		p.pairs = int(math.Ceil(max((accrued[2]-accrued[1])/accrued[0], (to-p.from)/years) * pairs))
 		l.pieces = append(l.pieces, p)
 		e, before := l.exerciseAt(p.from), l.exerciseAt(to)
 		before.share /= p.kept
 		l.chances = append(l.chances, e, before)
+		gain = max(gain, math.Abs(e.cash-1), math.Abs(e.share-1), math.Abs(before.share-1))
 		calls = calls || p.kept < 1 || e.share > 1+negligible || e.cash < 1-negligible
 		puts = puts || e.cash > 1+negligible || e.share < 1-negligible
 	}
@@ -71,6 +65,21 @@ func (l *lattice) schedule(m *Model, market *surface.Market, years, pairs float6
 	}
 	if calls {
 		l.kinds = append(l.kinds, americanCall)
+	}
+	return gain
+}
+
+// shareSteps shares about so many pairs of steps among the pieces, by their time
+// or their variance.
+func (l *lattice) shareSteps(m *Model, pairs float64) {
+	var accrued [3]float64 // by expiry, by a piece's start and by its end
+	years, forward := l.pieces[len(l.pieces)-1].to, []spread.Place{spread.Forward()}
+	m.accruedBy(accrued[:1], forward, years)
+	for i := range l.pieces {
+		p := &l.pieces[i]
+		accrued[1] = accrued[2]
+		m.accruedBy(accrued[2:], forward, p.to)
+		p.pairs = int(math.Ceil(max((accrued[2]-accrued[1])/accrued[0], (p.to-p.from)/years) * pairs))
 	}
 }
 

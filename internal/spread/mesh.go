@@ -34,7 +34,7 @@ func Limit(stdev float64) float64 { return stdev*stdev/2 + 8*stdev + 14 }
 func (m *Mesh) Lay(v *Variance, knots []float64, r Resolution) {
 	m.X, m.Depth, m.stdev = append(m.X[:0], 0), append(m.Depth[:0], -v.Stdev()/2), append(m.stdev[:0], v.Stdev())
 	m.step = r.Step
-	rule := spacingRule{variance: v, knots: knots, Resolution: r, stdev: v.Stdev(), cell: middle}
+	rule := spacingRule{variance: v, knots: knots, Resolution: r, stdev: v.Stdev(), place: Forward()}
 	m.extend(&rule, -1)
 	slices.Reverse(m.X)
 	slices.Reverse(m.Depth)
@@ -60,17 +60,18 @@ func (m *Mesh) extend(rule *spacingRule, direction float64) {
 
 type spacingRule struct {
 	Resolution
-	variance       *Variance
-	knots          []float64
-	stdev          float64
-	cell, interval int
+	variance *Variance
+	knots    []float64
+	stdev    float64
+	place    Place
+	interval int // among the knots
 }
 
 // at returns the spacing wanted at x, and w there. Three lengths bound it: the
 // local deviation, stretched deep in the tail; the distance from the forward,
 // the scale on which smiles bend; and 1, the scale of k = eˣ itself.
 func (r *spacingRule) at(x, depth float64) (dx, w float64) {
-	w2, s2 := r.variance.At(x, &r.cell), r.stdev*r.stdev
+	w2, s2 := r.variance.seek(x, &r.place), r.stdev*r.stdev
 	tail := max(depth, 0) / (0.6 * r.Reach)
 	far := max(math.Abs(x)-s2/2, 0) / (1.5 + 3*r.stdev)
 	length := 1 / math.Sqrt(1/(w2*(1+tail*tail))+1/(x*x+4*s2)+1/(2.25*(1+far*far)))

@@ -61,38 +61,53 @@ func (v *Variance) Accumulate(s *surface.Surface, t0, t1 float64, scratch *Varia
 // Drop restates the variance after a cash dividend that leaves the share kept of
 // the forward. A level k before it is 1 − kept·(1 − k′) in terms of k′ after.
 func (v *Variance) Drop(kept float64) {
-	before, cell := *v, 0
+	before, place := *v, Place{}
 	for i, x := range lattice {
 		after := math.Exp(x)
 		k := 1 - kept*(1-after)
 		stretch := k / (kept * after)
-		v[i] = min(before.At(math.Log(k), &cell)*stretch*stretch, 1e4)
+		v[i] = min(before.seek(math.Log(k), &place)*stretch*stretch, 1e4)
 	}
 }
 
-// At interpolates w² at x, searching from *cell.
-func (v *Variance) At(x float64, cell *int) float64 {
-	i := *cell
-	for i > 0 && x < lattice[i] {
-		i--
+// Place is where an x lies on the lattice.
+type Place struct {
+	cell  int
+	share float64
+}
+
+// Seek moves the place to x, most quickly from one near it.
+func (p *Place) Seek(x float64) {
+	for p.cell > 0 && x < lattice[p.cell] {
+		p.cell--
 	}
-	i = fd.Cell(lattice[:], x, i)
-	*cell = i
-	share := min(max((x-lattice[i])/(lattice[i+1]-lattice[i]), 0), 1)
-	return v[i] + share*(v[i+1]-v[i])
+	p.cell = fd.Cell(lattice[:], x, p.cell)
+	p.share = min(max((x-lattice[p.cell])/(lattice[p.cell+1]-lattice[p.cell]), 0), 1)
+}
+
+// Forward returns the place of x = 0.
+func Forward() Place { return Place{cell: middle} }
+
+// At interpolates w² at a place.
+func (v *Variance) At(p Place) float64 { return v[p.cell] + p.share*(v[p.cell+1]-v[p.cell]) }
+
+// seek is At, after moving the place to x.
+func (v *Variance) seek(x float64, p *Place) float64 {
+	p.Seek(x)
+	return v.At(*p)
 }
 
 // Distance returns |∫dx/w| between two points.
 func (v *Variance) Distance(a, b float64) float64 {
 	a, b = min(a, b), max(a, b)
-	cell, sum := middle, 0.0
-	w := math.Sqrt(v.At(a, &cell))
+	place, sum := Forward(), 0.0
+	w := math.Sqrt(v.seek(a, &place))
 	for a < b {
 		next := b
-		if i := cell + 1; lattice[i] > a {
+		if i := place.cell + 1; lattice[i] > a {
 			next = min(b, lattice[i])
 		}
-		wNext := math.Sqrt(v.At(next, &cell))
+		wNext := math.Sqrt(v.seek(next, &place))
 		sum += 2 * (next - a) / (w + wNext) // exact where w² is linear
 		a, w = next, wNext
 	}
