@@ -126,8 +126,11 @@ func (s *Solver) Solve(dst *Curve, m *Model, market *surface.Market, r Request) 
 		return
 	}
 	effort, stride := min(gain/math.Sqrt(r.Years)/fullEffortAt, 1), 1
-	if r.Quality == Rough {
+	switch r.Quality {
+	case Rough:
 		effort = -0.3
+	case Full:
+		effort = min(1.6*effort, 1)
 	}
 	if r.Quality != Full && effort < 0.7 {
 		stride = 2
