@@ -74,7 +74,7 @@ func (p *problem) try(ctx context.Context, model Model, screening bool) *attempt
 		if best == nil || a.score.unresolved < best.score.unresolved {
 			best = a
 		}
-		if a.score.unresolved <= 1 || a.stop == Inadequate || (screening && model != Spline && a.score.fitted < 0.9) {
+		if a.score.unresolved <= 1 || a.stop == Inadequate || (screening && model != Spline && a.score.fitted < adequate) {
 			break
 		}
 	}

@@ -87,40 +87,51 @@ func (j job) fit(ctx context.Context, premiums []float64) (*selection, error) {
 
 // tryAll fits the models concurrently, and returns them from the simplest on.
 func (p *problem) tryAll(ctx context.Context) []*attempt {
-	models := p.settings.models()
-	attempts := make([]*attempt, len(models))
-	var group errgroup.Group
-	last := len(models) - 1
-	for i, model := range models[:last] {
-		group.Go(func() error {
-			attempts[i] = p.try(ctx, model, true)
-			return nil
-		})
+	if model := p.settings.Model; model != "" && model != Auto {
+		return []*attempt{p.try(ctx, model, false)}
 	}
-	attempts[last] = p.try(ctx, models[last], false)
-	_ = group.Wait() // failures are in the attempts
-	return attempts
+	// A failure is in its attempt, and no reason to cancel the others.
+	var flat, cev, smile *attempt
+	var simplest, group errgroup.Group
+	simplest.Go(func() error { flat = p.try(ctx, Flat, true); return nil })
+	simplest.Go(func() error { cev = p.try(ctx, CEV, true); return nil })
+	group.Go(func() error {
+		// The smile costs the most, so it waits to see whether a simpler shape will do.
+		err := simplest.Wait()
+		perfect := func(a *attempt) bool { return a.complete() && a.score.fitted == 1 }
+		if smile = (&attempt{model: Smile, stop: Unneeded}); p.strict() || (!perfect(flat) && !perfect(cev)) {
+			smile = p.try(ctx, Smile, true)
+		}
+		return err
+	})
+	spline := p.try(ctx, Spline, false)
+	_ = group.Wait()
+	return []*attempt{flat, cev, smile, spline}
 }
+
+// complete reports whether the attempt was fitted to all the quotes.
+func (a *attempt) complete() bool { return a.stop == Converged || a.stop == IterationLimit }
+
+// strict is whether quotes have neither spreads nor a tolerance that the user chose.
+// The default tolerance is no licence to leave a closer fit unused.
+func (p *problem) strict() bool { return p.settings.ToleranceBP == 0 && len(p.screened.Scored) == 0 }
 
 // choose returns the simplest adequate attempt, or else the best.
 func (p *problem) choose(attempts []*attempt) *attempt {
 	best := attempts[len(attempts)-1]
 	closest := math.Inf(1)
-	complete := func(a *attempt) bool { return a.err == nil && a.stop != Inadequate }
 	for _, a := range attempts {
-		if !complete(a) {
+		if !a.complete() {
 			continue
 		}
 		closest = min(closest, a.score.RMSVolBP)
-		if !complete(best) || a.score.fitted > best.score.fitted+0.01 && a.score.loss < best.score.loss {
+		if !best.complete() || a.score.fitted > best.score.fitted+0.01 && a.score.loss < best.score.loss {
 			best = a
 		}
 	}
-	// A tolerance that the user did not choose is no licence to leave a closer fit unused.
-	strict := p.settings.ToleranceBP == 0 && len(p.screened.Scored) == 0
 	for _, a := range attempts {
-		if complete(a) && a.score.fitted >= max(adequate, best.score.fitted-0.002) &&
-			(!strict || a.score.RMSVolBP <= 0.5+2*closest) {
+		if a.complete() && a.score.fitted >= max(adequate, best.score.fitted-0.002) &&
+			(!p.strict() || a.score.RMSVolBP <= 0.5+2*closest) {
 			return a
 		}
 	}

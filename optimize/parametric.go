@@ -31,7 +31,11 @@ type globalFit struct {
 	failure    error
 }
 
-const ridge = 1e-4
+const (
+	ridge = 1e-4
+	// negligibleLoss is added to the loss in tests of relative progress, so that exact quotes end too.
+	negligibleLoss = 0.01
+)
 
 func (p *problem) newGlobalFit(f family, refinement float64) *globalFit {
 	g := &globalFit{problem: p, family: f, refinement: refinement, meters: make([]meter, len(p.expiries))}
@@ -58,7 +62,7 @@ func (p *problem) fitFamily(ctx context.Context, f family, a *attempt, screening
 		a.refinement *= 1.4
 		g = p.newGlobalFit(f, a.refinement)
 		g.anchor, g.iterations = rough.anchor, rough.iterations
-		if best, a.stop, err = g.solve(ctx, best, 6, 1e-6); err != nil {
+		if best, a.stop, err = g.solve(ctx, best, 6, 1e-3); err != nil {
 			return err
 		}
 	}
@@ -79,12 +83,13 @@ func (g *globalFit) search(ctx context.Context, screening bool) (best []float64,
 		if i == 0 {
 			g.anchor = x
 		}
-		x, _, err = g.solve(ctx, x, 2, 1e-2)
+		x, _, err = g.solve(ctx, x, 2, 3e-2)
 		if err == nil && g.value < least {
 			best, least = x, g.value
 		}
-		if err == nil && i == 0 && screening && g.meanLoss() > 2 {
-			return best, nil // no other start will close such a gap
+		// Screening needs a verdict, and only a near miss is worth another start.
+		if err == nil && g.value == least && screening && (!g.hopeless() || g.meanLoss() > 0.4) {
+			return best, nil
 		}
 	}
 	if best == nil {
@@ -101,8 +106,18 @@ func (g *globalFit) meanLoss() float64 {
 	return g.value / float64(n)
 }
 
-// hopeless reports whether the mean loss is above that of a quote on the edge of its spread.
-func (g *globalFit) hopeless() bool { return g.meanLoss() > math.Sqrt2-1 }
+// hopeless reports whether more than one target in twenty is outside its width.
+func (g *globalFit) hopeless() bool {
+	targets, misses := 0, 0
+	for i := range g.meters {
+		for j := range g.meters[i].targets {
+			if targets++; math.Abs(g.meters[i].residual(j)) > 1 {
+				misses++
+			}
+		}
+	}
+	return 20*misses > targets
+}
 
 // solve minimises in rounds, each with fresh grids and defects, until a round
 // gains less than the relative tolerance.
@@ -121,7 +136,7 @@ func (g *globalFit) solve(ctx context.Context, x []float64, rounds int, toleranc
 		if err := g.renew(x); err != nil {
 			return nil, Failed, err
 		}
-		if gain < 10*tolerance*(1+g.value) {
+		if gain < 10*tolerance*(negligibleLoss+g.value) {
 			return x, Converged, nil
 		}
 	}
@@ -220,18 +235,20 @@ func (g *globalFit) minimise(ctx context.Context, x []float64, tolerance float64
 		Hess: func(dst *mat.SymDense, x []float64) {
 			g.evaluate(x)
 			dst.CopySym(&g.model.hessian)
-			// Damping that fades with the loss keeps early steps out of flat valleys.
+			// Damping that fades with the loss keeps steps short along flat valleys.
 			for i := range x {
-				if g.family.logarithmic[i] {
-					dst.SetSym(i, i, dst.At(i, i)+0.1*g.value)
+				size := 1.0
+				if !g.family.logarithmic[i] {
+					size = 3 + math.Abs(x[i])
 				}
+				dst.SetSym(i, i, dst.At(i, i)+0.2*g.value/(size*size))
 			}
 		},
 		Status: func() (gonum.Status, error) { return gonum.NotTerminated, errors.Join(ctx.Err(), g.failure) },
 	}
 	settings := &gonum.Settings{
-		MajorIterations: 40, FuncEvaluations: 120,
-		Converger: &gonum.FunctionConverge{Absolute: tolerance / 10, Relative: tolerance, Iterations: 1},
+		MajorIterations: 20, FuncEvaluations: 40,
+		Converger: &gonum.FunctionConverge{Absolute: tolerance * negligibleLoss, Relative: tolerance, Iterations: 1},
 	}
 	// A line search that fails has met the noise of the solver: the best point stands.
 	result, err := gonum.Minimize(problem, x, settings, &gonum.Newton{Linesearcher: &gonum.Backtracking{}})

@@ -79,5 +79,7 @@ const (
 	// Inadequate is a shape that Auto gave up on, since it could not reach even
 	// a sample of the quotes. Its errors are those on the sample.
 	Inadequate Stop = "inadequate"
-	Failed     Stop = "failed"
+	// Unneeded is a shape that Auto did not try, since a simpler one fitted every quote.
+	Unneeded Stop = "unneeded"
+	Failed   Stop = "failed"
 )

@@ -53,13 +53,6 @@ func (s Settings) validate() error {
 	return nil
 }
 
-func (s Settings) models() []Model {
-	if s.Model == "" || s.Model == Auto {
-		return []Model{Flat, CEV, Smile, Spline}
-	}
-	return []Model{s.Model}
-}
-
 func (s Settings) tolerance() float64 {
 	if s.ToleranceBP == 0 {
 		return defaultTolerance

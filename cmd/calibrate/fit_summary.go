@@ -50,7 +50,7 @@ func printCandidates(text *strings.Builder, candidates []optimize.Candidate) {
 	fmt.Fprintln(w, "\n  Shape\tInside\tRMS bp\tMax bp\tStopped")
 	for _, c := range candidates {
 		figures := fmt.Sprintf("%6s\t%6.1f\t%6.1f", percent(c.InsideSpread), c.RMSVolBP, c.MaxVolBP)
-		if c.Stop == optimize.Failed {
+		if c.Stop == optimize.Failed || c.Stop == optimize.Unneeded {
 			figures = "\t\t"
 		}
 		stop := string(c.Stop)
