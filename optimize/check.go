@@ -18,7 +18,7 @@ type check struct {
 	refinement float64
 	byTime     map[float64][]int // the quotes of each expiry
 	times      []float64         // those still to do, ascending
-	leg        dupire.Leg
+	work       *meter            // for its leg
 	state      *dupire.State
 	spare      *dupire.State
 	values     []repriced // by quote
@@ -36,13 +36,14 @@ const finer = 1.7
 // newCheck prepares to reprice all the chain's quotes, or only the problem's targets.
 func newCheck(p *problem, refinement float64, targetsOnly bool) *check {
 	c := &check{
-		problem: p, refinement: finer * refinement, byTime: map[float64][]int{},
+		work: newMeter(), problem: p, refinement: finer * refinement, byTime: map[float64][]int{},
 		state: &dupire.State{}, spare: &dupire.State{}, values: make([]repriced, len(p.chain.Quotes)),
 	}
 	if !targetsOnly {
 		c.times, c.byTime = byExpiry(p.chain, p.screened.Years, func(int) bool { return true })
 		return c
 	}
+	c.refinement = 1 // the errors of a shape that was given up on need few digits
 	for _, e := range p.expiries {
 		c.times = append(c.times, e.years)
 		for _, t := range e.targets {
@@ -53,6 +54,7 @@ func newCheck(p *problem, refinement float64, targetsOnly bool) *check {
 }
 
 func (c *check) finish(ctx context.Context, s *surface.Surface) error {
+	defer c.work.release()
 	return c.advance(ctx, s, math.Inf(1))
 }
 
@@ -66,8 +68,8 @@ func (c *check) advance(ctx context.Context, s *surface.Surface, until float64) 
 		next, _ := slices.BinarySearchFunc(c.expiries, t, func(e expiry, t float64) int { return cmp.Compare(e.years, t) })
 		method := c.method(&c.expiries[min(next, len(c.expiries)-1)], c.refinement)
 		method.Implicit, method.Reach = !method.Implicit, method.Reach+1
-		c.leg.Plan(s, method, c.state, t)
-		c.leg.Solve(c.spare, s, 0)
+		c.work.leg.Plan(s, method, c.state, t)
+		c.work.leg.Solve(c.spare, s, 0)
 		c.state, c.spare = c.spare, c.state
 		c.read(c.byTime[t], s.Forward(t))
 	}

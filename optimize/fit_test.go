@@ -3,6 +3,7 @@ package optimize_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"reflect"
 	"runtime"
@@ -111,6 +112,20 @@ func BenchmarkFit(b *testing.B) {
 			b.ReportAllocs()
 			for b.Loop() {
 				fit(b, chain, c.settings)
+			}
+		})
+	}
+}
+
+func BenchmarkThinChain(b *testing.B) {
+	for _, halfSpread := range []float64{0.002, 0.01, 0.03} {
+		spec := synthetic.Sample()
+		spec.Days, spec.Strikes, spec.HalfSpread = []int{14, 42, 77, 168, 350}, 20, halfSpread
+		chain := spec.Chain()
+		b.Run(fmt.Sprint(halfSpread), func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				fit(b, &chain, optimize.Settings{})
 			}
 		})
 	}

@@ -19,7 +19,7 @@ type globalFit struct {
 	*problem
 	family     family
 	refinement float64
-	meters     []meter
+	meters     []*meter
 	today      dupire.State
 	// anchor is where a faint ridge pulls, which settles the parameters that the
 	// quotes leave open, such as a term structure through one expiry.
@@ -38,18 +38,26 @@ const (
 )
 
 func (p *problem) newGlobalFit(f family, refinement float64) *globalFit {
-	g := &globalFit{problem: p, family: f, refinement: refinement, meters: make([]meter, len(p.expiries))}
+	g := &globalFit{problem: p, family: f, refinement: refinement, meters: make([]*meter, len(p.expiries))}
 	for i := range g.meters {
+		g.meters[i] = newMeter()
 		g.meters[i].reset(&p.expiries[i])
 	}
 	return g
 }
 
+func (g *globalFit) release() {
+	for _, m := range g.meters {
+		m.release()
+	}
+}
+
 // fitFamily finds the best of several starts on a sample, and polishes it on all
 // the quotes. If screening, it gives up on a family that is far from the sample.
 func (p *problem) fitFamily(ctx context.Context, f family, a *attempt, screening bool) error {
-	sample := p.sample(4, 9)
+	sample := p.sample(3, 11)
 	rough := sample.newGlobalFit(f, 1)
+	defer rough.release()
 	best, err := rough.search(ctx, screening)
 	if err != nil {
 		return err
@@ -61,13 +69,14 @@ func (p *problem) fitFamily(ctx context.Context, f family, a *attempt, screening
 		// The parameters are read as results, so the grid's error must not leak into them.
 		a.refinement *= 1.4
 		g = p.newGlobalFit(f, a.refinement)
+		defer g.release()
 		g.anchor, g.iterations = rough.anchor, rough.iterations
 		if best, a.stop, err = g.solve(ctx, best, 6, 1e-3); err != nil {
 			return err
 		}
 	}
 	for i := range g.meters {
-		a.record(&g.meters[i])
+		a.record(g.meters[i])
 	}
 	a.surface, a.iterations = p.surface(f.shape(f.natural(best))), g.iterations
 	return nil
@@ -83,6 +92,13 @@ func (g *globalFit) search(ctx context.Context, screening bool) (best []float64,
 		if i == 0 {
 			g.anchor = x
 		}
+		if screening && i == 0 {
+			// One loose round on the starting grids shows most shapes to be far off:
+			// by more than the widths, and by more than those grids could be to blame for.
+			if x, err = g.glance(ctx, x); err != nil || (g.meanLoss() > 0.8 && g.meanMiss() > 0.012) {
+				return x, err
+			}
+		}
 		x, _, err = g.solve(ctx, x, 2, 3e-2)
 		if err == nil && g.value < least {
 			best, least = x, g.value
@@ -96,6 +112,29 @@ func (g *globalFit) search(ctx context.Context, screening bool) (best []float64,
 		return nil, err
 	}
 	return best, g.renew(best)
+}
+
+func (g *globalFit) glance(ctx context.Context, x []float64) ([]float64, error) {
+	if err := g.renew(x); err != nil {
+		return nil, err
+	}
+	x, err := g.minimise(ctx, x, 0.1)
+	if err == nil {
+		g.evaluate(x)
+	}
+	return x, err
+}
+
+// meanMiss returns the mean error in vol, as a share of the vol.
+func (g *globalFit) meanMiss() float64 {
+	var sum, n float64
+	for _, m := range g.meters {
+		for i := range m.targets {
+			t := &m.targets[i]
+			sum, n = sum+math.Abs(m.residual(i))*t.width/(t.perVol*t.vol), n+1
+		}
+	}
+	return sum / n
 }
 
 func (g *globalFit) meanLoss() float64 {
@@ -148,7 +187,7 @@ func (g *globalFit) renew(x []float64) error {
 	s := g.surface(g.family.shape(g.family.natural(x)))
 	from := &g.today
 	for i := range g.meters {
-		m := &g.meters[i]
+		m := g.meters[i]
 		m.plan(s, g.method(m.expiry, g.refinement), from)
 		m.leg.Solve(&m.full, s, 0)
 		m.readFull()
@@ -169,7 +208,7 @@ func (g *globalFit) sketch(x []float64) error {
 	from := &g.today
 	g.sketchedAt = g.sketchedAt[:0]
 	for i := range g.meters {
-		m := &g.meters[i]
+		m := g.meters[i]
 		m.leg.Restart(from)
 		if err := m.runSketch(s, len(x)); err != nil {
 			return err

@@ -6,6 +6,7 @@ import (
 	"math"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 
 	"golang.org/x/sync/errgroup"
@@ -41,16 +42,14 @@ type premiumTable struct {
 	quotes      []marketdata.Quote
 	times       []float64
 	all, paired map[float64][]int
-	solvers     []premium.Solver
 }
 
 // fill sets dst to the cash premiums of the quotes in groups.
 func (t *premiumTable) fill(dst []float64, groups map[float64][]int, model *premium.Model, market surface.Market, quality premium.Quality) error {
-	if t.solvers == nil {
-		t.solvers = make([]premium.Solver, min(runtime.GOMAXPROCS(0), len(t.times), 8))
-	}
 	var taken atomic.Int64
-	work := func(solver *premium.Solver) error {
+	work := func() error {
+		solver, _ := solvers.Get().(*premium.Solver)
+		defer solvers.Put(solver)
 		var curve premium.Curve
 		for n := int(taken.Add(1)); n <= len(t.times); n = int(taken.Add(1)) {
 			years := t.times[len(t.times)-n] // the longest take longest
@@ -71,8 +70,10 @@ func (t *premiumTable) fill(dst []float64, groups map[float64][]int, model *prem
 		return nil
 	}
 	var group errgroup.Group
-	for i := range t.solvers[1:] {
-		group.Go(func() error { return guarded(func() error { return work(&t.solvers[1+i]) }) })
+	for range min(runtime.GOMAXPROCS(0), len(t.times), 8) - 1 {
+		group.Go(func() error { return guarded(work) })
 	}
-	return errors.Join(guarded(func() error { return work(&t.solvers[0]) }), group.Wait())
+	return errors.Join(guarded(work), group.Wait())
 }
+
+var solvers = sync.Pool{New: func() any { return new(premium.Solver) }}

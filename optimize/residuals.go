@@ -3,6 +3,7 @@ package optimize
 import (
 	"fmt"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -32,6 +33,20 @@ type meter struct {
 	// Scratch for the kernels, whose arguments would otherwise escape to the heap.
 	cubic fd.Cubic
 	row   fd.Row
+}
+
+// meters keeps work space from one fit to the next. On a small chain, allocating
+// the grids costs as much as solving on them.
+var meters = sync.Pool{New: func() any { return new(meter) }}
+
+func newMeter() *meter {
+	m, _ := meters.Get().(*meter)
+	return m
+}
+
+func (m *meter) release() {
+	m.expiry = nil
+	meters.Put(m)
 }
 
 func (m *meter) reset(e *expiry) {

@@ -14,7 +14,7 @@ import (
 // sliceFit fits the local vol between two expiries to the later one's quotes, by
 // Levenberg and Marquardt's damped Gauss–Newton. It is reused from slice to slice.
 type sliceFit struct {
-	meter
+	*meter
 	method dupire.Method
 	from   *dupire.State
 	// trial is a surface of this slice alone, so its parameters are the slice's.
@@ -37,7 +37,7 @@ type weights struct {
 
 func newSliceFit(p *problem) *sliceFit {
 	spline := surface.Spline{Slices: make([]surface.Slice, 1)}
-	return &sliceFit{trial: p.surface(spline), slice: &spline.Slices[0]}
+	return &sliceFit{meter: newMeter(), trial: p.surface(spline), slice: &spline.Slices[0]}
 }
 
 var minLogVol, maxLogVol = math.Log(minVol), math.Log(maxVol)

@@ -25,6 +25,7 @@ type bootstrap struct {
 // expiry, so that the check can follow on another core.
 func (p *problem) fitSpline(ctx context.Context, a *attempt, progress func(*surface.Surface, float64)) error {
 	b := &bootstrap{problem: p, attempt: a, fit: newSliceFit(p), slices: make([]surface.Slice, 0, len(p.expiries)+1)}
+	defer b.fit.release()
 	expiries := guided(p.expiries)
 	for i := range expiries {
 		e := &expiries[i]
@@ -89,7 +90,7 @@ func (b *bootstrap) add(ctx context.Context) error {
 	if !converged {
 		b.stop = IterationLimit
 	}
-	b.record(&f.meter)
+	b.record(f.meter)
 	b.slices, b.last = append(b.slices, f.result()), f.expiry
 	b.state, f.full = f.full, b.state
 	return nil

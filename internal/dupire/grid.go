@@ -23,6 +23,7 @@ type grid struct {
 	line     fd.Line
 	blocks   []fd.Block
 	gradient []float64
+	cubic    fd.Cubic
 	// forced is whether the blocks hold a spline's basis, which does not change
 	// with its parameters.
 	forced bool
@@ -66,7 +67,7 @@ func (g *grid) loadTangents(from *State, parameters int) {
 			block.Reset(len(g.k))
 		}
 		for j := 0; j < len(g.k) && b < len(from.Tangents); j++ {
-			from.Tangent(&block.U[j], b, g.k[j])
+			from.tangent(&block.U[j], b, g.k[j], &g.cubic)
 		}
 	}
 }

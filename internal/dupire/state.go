@@ -148,13 +148,16 @@ func (r *Reader) asymptote(k black.Strike) float64 {
 }
 
 // Tangent sets dst to the derivatives of u at k by the parameters of one block.
-func (s *State) Tangent(dst *fd.Row, block int, k float64) {
+func (s *State) Tangent(dst *fd.Row, block int, k float64) { s.tangent(dst, block, k, new(fd.Cubic)) }
+
+// tangent takes its scratch from the caller, since the kernel makes it escape to the heap.
+func (s *State) tangent(dst *fd.Row, block int, k float64, cubic *fd.Cubic) {
 	*dst = fd.Row{}
 	if len(s.U) == 0 || block >= len(s.Tangents) {
 		return
 	}
 	k = min(max(s.beforeDrop(k), s.K[0]), s.K[len(s.K)-1])
-	cubic := fd.NewCubic(s.K, k, fd.Cell(s.K, k, s.Centre))
+	*cubic = fd.NewCubic(s.K, k, fd.Cell(s.K, k, cubic.First))
 	for i := range cubic.Weights {
 		cubic.Weights[i] /= s.kept
 	}
