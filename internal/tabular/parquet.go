@@ -14,6 +14,7 @@ import (
 
 // parquetRows reads a Parquet file's leaf columns, a batch of rows at a time.
 type parquetRows struct {
+	single
 	reader   *parquet.GenericReader[any]
 	columns  []func(parquet.Value) Cell
 	cells    []Cell

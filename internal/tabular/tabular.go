@@ -20,7 +20,29 @@ type Rows interface {
 	Position() int
 	// Remaining estimates how many rows are left; it is 0 if unknown.
 	Remaining() int
+	// Sheet is the name of a workbook's current sheet, and empty for other formats.
+	Sheet() string
+	// NextSheet moves to the start of the next sheet, whether or not this one
+	// has been read to its end, and reports whether there is one.
+	NextSheet() bool
+	// Delimiter is what separates the cells of a text file: a space stands for
+	// a run of spaces. It is 0 for other formats.
+	Delimiter() rune
+	// Notes says what has been assumed or left out so far, such as a code page.
+	// It is complete once Next has returned io.EOF.
+	Notes() []string
+	// Close releases what Open took. It does not close the reader.
+	Close() error
 }
+
+// single supplies the methods of Rows for a format that holds one table.
+type single struct{ notes []string }
+
+func (*single) Sheet() string     { return "" }
+func (*single) NextSheet() bool   { return false }
+func (*single) Delimiter() rune   { return 0 }
+func (s *single) Notes() []string { return s.notes }
+func (*single) Close() error      { return nil }
 
 // Open recognises the table in r. If r is also an io.ReaderAt, size is its
 // length; for a stream, size is 0.

@@ -18,6 +18,7 @@ import (
 // buffer at a time and split in place. The rest go to encoding/csv, which
 // shares the buffer and so takes no more than one row from it.
 type textRows struct {
+	single
 	in    *bufio.Reader
 	csv   *csv.Reader
 	plain string // whole lines taken from in and not yet returned
@@ -100,3 +101,5 @@ func (t *textRows) nextQuoted() ([]Cell, error) {
 func (t *textRows) Position() int { return t.line }
 
 func (t *textRows) Remaining() int { return max(t.total-t.lines, 0) }
+
+func (t *textRows) Delimiter() rune { return ',' }
