@@ -2,21 +2,29 @@ package marketdata
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 	"time"
 
+	"github.com/localvol/localvol/internal/layout"
+	"github.com/localvol/localvol/internal/listing"
 	"github.com/localvol/localvol/internal/tabular"
 )
 
 const (
 	// maxRowWarnings is how many of a chain's bad rows are named.
 	maxRowWarnings = 10
-	// maxReserve bounds the quotes that are allocated ahead of reading them.
-	maxReserve = 1 << 15
+	// standardSize is the shares in a US contract.
+	standardSize = 100
+	// apart follows a non-standard contract's underlying, so that it stays
+	// apart when its row is saved in the canonical layout and read again.
+	apart = " (non-standard)"
+	// oddSize marks a contract that is non-standard if its chain has others of standardSize.
+	oddSize Status = "odd_size"
+	// snapshot is the longest that one download of a chain is taken to last.
+	snapshot = 30 * time.Minute
 )
 
 type chainKey struct {
@@ -24,68 +32,146 @@ type chainKey struct {
 	date       time.Time
 }
 
-// draft is a chain being read.
+// draft is a chain being read. Until it is complete, a quote's Date has the
+// time of the quote and its Expiry the time of settlement, where they are known.
 type draft struct {
 	Chain
+	index   int32
 	skipped bool // the options pick another chain, so its quotes are not kept
 	bad     int
 	faults  []string
+
+	written       time.Time // the date in the file, if the chain's is an earlier close
+	saved         time.Time // when Cboe's file was downloaded
+	first, latest time.Time // of the quotes' times
+	whole         bool      // some row has all of its cells
+	standard      bool      // some contract is of standardSize
 }
 
 // collector sorts quotes into chains as they are read.
 type collector struct {
-	plan    *plan
-	heading heading
-	opts    Options
-	rows    tabular.Rows
-	drafts  map[chainKey]*draft
-	lastKey chainKey
-	last    *draft
+	*table
+	decoders []*decoder
+	store    store
+	drafts   []*draft
+	byKey    map[chainKey]*draft // by chains' keys, and by the keys that rows have
+	lastKey  chainKey
+	last     *draft
+	began    time.Time // the first time in a crypto file
 }
 
-func newCollector(p *plan, h heading, opts Options, rows tabular.Rows) *collector {
-	opts.Date = tabular.Day(opts.Date)
-	for _, d := range p.decoders {
-		d.quote.Date = h.date
-		if h.spot > 0 {
-			d.quote.Spot = h.spot
+func newCollector(t *table) *collector {
+	c := &collector{table: t, byKey: map[chainKey]*draft{}}
+	for _, side := range t.plan.Sides {
+		c.decoders = append(c.decoders, newDecoder(t, side))
+	}
+	return c
+}
+
+// readSheet takes the rows under a header. Files joined end to end repeat it,
+// perhaps under titles of their own.
+func (c *collector) readSheet() error {
+	c.readTitle()
+	width, ragged := len(c.plan.Keys), c.rows.Delimiter() == 0 || c.plan.Matrix
+	probe := c.plan.Sides[0].Columns[0].Index
+	for {
+		row, ok := c.next()
+		if !ok {
+			return nil
+		}
+		if row.At(probe) == c.header.At(probe) && slices.Equal(layout.Keys(row.Cells), c.plan.Keys) {
+			c.readTitle()
+			continue
+		}
+		misshapen := ""
+		if n := layout.Filled(row.Cells); n > width || len(row.Cells) < width && !ragged {
+			misshapen = fmt.Sprintf("it has %d cells and the header has %d", n, width)
+			if c.plan.Cboe && len(c.titles) < maxTitleRows {
+				c.titles = append(c.titles, layout.Row{Cells: slices.Clone(row.Cells)})
+			}
+		}
+		for _, d := range c.decoders {
+			fault := d.decode(row, misshapen)
+			if fault != "" && c.isAnotherHeader(row) {
+				return fmt.Errorf("row %d is a second header with other columns; save each table on its own", row.Position)
+			}
+			to := c.add(d)
+			if to.whole = to.whole || misshapen == "" && layout.Filled(row.Cells) > 2; fault != "" && !to.skipped {
+				to.reject(1, fmt.Sprintf("row %d: %s", row.Position, fault))
+			}
 		}
 	}
-	return &collector{plan: p, heading: h, opts: opts, rows: rows, drafts: map[chainKey]*draft{}}
+}
+
+func (c *collector) isAnotherHeader(row layout.Row) bool {
+	numeric := func(cell tabular.Cell) bool { _, ok := cell.Float(); return ok }
+	if slices.ContainsFunc(row.Cells, numeric) || slices.Equal(layout.Keys(row.Cells), c.plan.Keys) {
+		return false
+	}
+	_, err := layout.Recognise(row.Cells, nil, nil, nil)
+	return err == nil
+}
+
+// readTitle takes in the titles that have come since the last header.
+func (c *collector) readTitle() {
+	title := layout.ReadTitle(c.titles, c.dialect.order)
+	if c.plan.Cboe {
+		title = layout.CboeTitle(c.titles)
+	}
+	if c.titles = nil; title != (layout.Title{}) {
+		c.title = title
+	}
+	for _, d := range c.decoders {
+		if c.plan.Cboe && !d.has[layout.Date] {
+			d.date = tabular.Stamp{Time: c.title.Date}
+		}
+		if c.title.Spot > 0 && !d.has[layout.Spot] {
+			d.quote.Spot = c.title.Spot
+		}
+	}
 }
 
 // add files the decoder's quote under its chain.
-func (c *collector) add(d *decoder, fault string) {
-	to := c.draftFor(chainKey{d.quote.Underlying, d.quote.Date})
+func (c *collector) add(d *decoder) *draft {
+	name, marked := strings.CutSuffix(d.quote.Underlying, apart)
+	if name == "" && (!c.plan.Thousandths || d.root.Underlying != "" && d.expiry.Year() > 2010) {
+		name = d.root.Underlying // before then one underlying had many roots
+	}
+	day, when := c.dayOf(d.date)
+	to := c.draftFor(chainKey{cmp.Or(name, d.id), day})
 	if to.skipped {
-		return
+		return to
 	}
-	if len(to.Quotes) == cap(to.Quotes) && len(c.drafts) == 1 {
-		// Most files hold one chain, and copying it as it grows would cost as much as parsing it.
-		ahead := min((c.rows.Remaining()+1)*len(c.plan.decoders), maxReserve)
-		to.Quotes = slices.Grow(to.Quotes, ahead+ahead/8)
+	q := c.store.add(to.index, c.quotesAhead)
+	*q = d.quote
+	q.Date, q.Expiry = when, d.expiry
+	if (d.morning || d.root.Morning && !d.has[layout.Morning]) && !d.expiry.IsZero() {
+		q.Expiry = q.Expiry.Add(listing.Open)
 	}
-	to.Quotes = append(to.Quotes, d.quote)
-	q := &to.Quotes[len(to.Quotes)-1]
-	q.Underlying, q.Date = to.Underlying, to.Date
-	if math.IsNaN(q.ExpiryYears) && !q.Expiry.IsZero() && !q.Date.IsZero() {
-		q.ExpiryYears = yearsBetween(q.Date, q.Expiry, d.root.morning)
+	if (c.plan.Listed || c.plan.Crypto) && d.has[layout.Bid] && math.IsNaN(q.Bid) && math.IsNaN(q.Ask) {
+		q.Price, q.ImpliedVol = math.NaN(), math.NaN() // a vendor's, for a contract with no market
 	}
-	if fault == "" && math.IsNaN(q.ExpiryYears) {
-		q.Status, fault = NoExpiry, "the expiry is missing"
-		if !q.Expiry.IsZero() {
-			fault = "the expiry is a date and the quote date is unknown; give it with --date"
-		}
+	to.standard = to.standard || d.size == standardSize
+	switch {
+	case q.Status != "":
+		return to
+	case marked || d.special || d.root.Adjusted && !c.plan.Crypto:
+		q.Status = NonStandard
+	case d.size > 0 && d.size != standardSize:
+		q.Status = oddSize
 	}
-	if fault != "" {
-		to.reject(c.rows.Position(), fault)
+	if to.latest = later(to.latest, when); to.first.IsZero() || when.Before(to.first) {
+		to.first = when
 	}
+	return to
 }
 
-func (d *draft) reject(row int, fault string) {
-	d.bad++
-	if len(d.faults) < maxRowWarnings {
-		d.faults = append(d.faults, fmt.Sprintf("row %d: %s", row, fault))
+func (c *collector) quotesAhead() int { return (c.remaining() + 1) * len(c.decoders) }
+
+func (d *draft) reject(quotes int, fault string) {
+	d.bad += quotes
+	if len(d.faults) < maxRowWarnings && !slices.Contains(d.faults, fault) {
+		d.faults = append(d.faults, fault)
 	}
 }
 
@@ -93,115 +179,33 @@ func (c *collector) draftFor(key chainKey) *draft {
 	if c.last != nil && key == c.lastKey {
 		return c.last
 	}
-	c.lastKey = key
-	key.underlying = cmp.Or(key.underlying, c.opts.Underlying)
-	if key.date.IsZero() && c.plan.daysPerYear == 0 {
-		key.date = c.opts.Date
+	if c.lastKey, c.last = key, c.byKey[key]; c.last != nil {
+		return c.last
 	}
-	if c.last = c.drafts[key]; c.last == nil {
-		c.last = &draft{Chain: Chain{Underlying: key.underlying, Date: key.date}}
-		c.last.skipped = !c.picks(&c.last.Chain)
-		c.drafts[key] = c.last
+	key.underlying = strings.Clone(key.underlying) // so as not to keep its row alive
+	own := chainKey{cmp.Or(key.underlying, c.opts.Underlying), key.date}
+	if own.date.IsZero() && c.plan.DaysPerYear == 0 {
+		own.date = c.opts.Date
 	}
-	return c.last
+	if !key.date.IsZero() && !c.plan.Has(layout.Years) {
+		own.date = c.closeBefore(own.underlying, key.date)
+	}
+	d := c.byKey[own]
+	if d == nil {
+		d = &draft{Chain: Chain{Underlying: own.underlying, Date: own.date}, index: int32(len(c.drafts)), saved: c.title.Saved}
+		if !key.date.IsZero() && !key.date.Equal(own.date) {
+			d.written = key.date
+		}
+		d.skipped = !c.picks(d)
+		c.drafts = append(c.drafts, d)
+	}
+	c.byKey[key], c.byKey[own], c.last = d, d, d
+	return d
 }
 
-func (c *collector) picks(chain *Chain) bool {
-	return (c.opts.Underlying == "" || strings.EqualFold(c.opts.Underlying, chain.Underlying)) &&
-		(c.opts.Date.IsZero() || chain.Date.IsZero() || c.opts.Date.Equal(chain.Date))
-}
-
-// finish completes the chains that the options pick.
-func (c *collector) finish() ([]*Chain, error) {
-	var all []*Chain
-	var picked []*draft
-	for _, d := range c.sorted() {
-		if c.plan.daysPerYear > 0 {
-			d.dateByYears(c.plan.daysPerYear, c.opts.Date)
-		}
-		all = append(all, &d.Chain)
-		if c.picks(&d.Chain) {
-			picked = append(picked, d)
-		}
-	}
-	switch {
-	case len(all) == 0:
-		return nil, errors.New("it has a header and no quotes")
-	case len(picked) == 0:
-		return nil, fmt.Errorf("it has no chain for %s, only %s; change or leave out --underlying and --date",
-			label(c.opts.Underlying, c.opts.Date), list(all))
-	case !slices.ContainsFunc(picked, (*draft).sound):
-		return nil, fmt.Errorf("no row is usable; %s", picked[0].faults[0])
-	}
-	var chains []*Chain
-	for _, d := range adoptStrays(picked) {
-		d.Warnings = append(d.Warnings, c.heading.warnings...)
-		for _, fault := range slices.Compact(d.faults) {
-			d.warnf("left out %s", fault)
-		}
-		if d.bad > len(d.faults) {
-			d.warnf("left out %d more quotes in bad rows", d.bad-len(d.faults))
-		}
-		c.opts.supply(&d.Chain)
-		chains = append(chains, &d.Chain)
-	}
-	return chains, nil
-}
-
-func (c *collector) sorted() []*draft {
-	drafts := make([]*draft, 0, len(c.drafts))
-	for _, d := range c.drafts {
-		drafts = append(drafts, d)
-	}
-	slices.SortFunc(drafts, func(a, b *draft) int {
-		return cmp.Or(cmp.Compare(a.Underlying, b.Underlying), a.Date.Compare(b.Date))
-	})
-	return drafts
-}
-
-func (d *draft) sound() bool { return d.bad < len(d.Quotes) }
-
-// adoptStrays keeps a bad row whose name or date is damaged, or a footer, from
-// passing for a second chain in a file that has only one.
-func adoptStrays(drafts []*draft) []*draft {
-	i := slices.IndexFunc(drafts, (*draft).sound)
-	if slices.ContainsFunc(drafts[i+1:], (*draft).sound) {
-		return drafts
-	}
-	home := drafts[i]
-	kept := []*draft{}
-	for _, d := range drafts {
-		if d == home || d.Underlying != "" && !d.Date.IsZero() && len(d.Quotes) > 1 {
-			kept = append(kept, d)
-			continue
-		}
-		home.Quotes = append(home.Quotes, d.Quotes...)
-		home.faults = append(home.faults, d.faults[:min(len(d.faults), maxRowWarnings-len(home.faults))]...)
-		home.bad += d.bad
-	}
-	return kept
-}
-
-// dateByYears dates the chain by its nearest expiry less the time to it, where
-// the length of the year matters least. With no expiry dates it takes fallback.
-func (d *draft) dateByYears(daysPerYear float64, fallback time.Time) {
-	nearest := 100.0
-	d.Date = fallback
-	for i := range d.Quotes {
-		if q := &d.Quotes[i]; q.Status == "" && !q.Expiry.IsZero() && q.ExpiryYears > 0 && q.ExpiryYears < nearest {
-			nearest = q.ExpiryYears
-			d.Date = q.Expiry.AddDate(0, 0, -int(math.Round(nearest*daysPerYear)))
-		}
-	}
-	warned := false
-	for i := range d.Quotes {
-		q := &d.Quotes[i]
-		q.Date = d.Date
-		gap := math.Abs(yearsBetween(d.Date, q.Expiry, false)*365 - q.ExpiryYears*daysPerYear)
-		if !warned && !q.Expiry.IsZero() && gap > 0.9+q.ExpiryYears/2 {
-			d.warnf("the quote date is taken as %s, but the expiry %s is not %.6g years after it; the file may mix dates",
-				d.Date.Format(time.DateOnly), q.Expiry.Format(time.DateOnly), q.ExpiryYears)
-			warned = true
-		}
-	}
+// picks matches a chain to the options, by its date or the one that the file has for it.
+func (c *collector) picks(d *draft) bool {
+	dates := []time.Time{d.Date, d.written, tabular.Day(d.saved)}
+	return (c.opts.Underlying == "" || listing.Plain(c.opts.Underlying) == listing.Plain(d.Underlying)) &&
+		(c.opts.Date.IsZero() || d.Date.IsZero() || slices.ContainsFunc(dates, c.opts.Date.Equal))
 }

@@ -6,185 +6,279 @@ import (
 	"strings"
 	"time"
 
+	"github.com/localvol/localvol/internal/layout"
+	"github.com/localvol/localvol/internal/listing"
 	"github.com/localvol/localvol/internal/tabular"
 )
 
-// field is something that a column can hold.
-type field int
-
-const (
-	underlyingField field = iota
-	dateField
-	expiryField
-	yearsField
-	strikeField
-	typeField
-	exerciseField
-	bidField
-	askField
-	priceField
-	volField
-	bidVolField
-	askVolField
-	spotField
-	forwardField
-	rateField
-	yieldField
-	symbolField // the first that is not canonical
-)
-
-// domain is the values that a field may take, as a message words them.
-type domain string
-
-const (
-	anyNumber   domain = "a finite number"
-	nonNegative domain = "a number, zero or more"
-	positive    domain = "a positive number"
-	isoDate     domain = "a date such as 2031-12-19"
-)
-
-var fields = [...]struct {
-	name   string
-	domain domain
-	number func(*Quote) *float64 // nil unless the field is a number
-}{
-	underlyingField: {name: "underlying"},
-	dateField:       {name: "date", domain: isoDate},
-	expiryField:     {name: "expiry", domain: isoDate},
-	yearsField:      {"expiry_years", anyNumber, func(q *Quote) *float64 { return &q.ExpiryYears }},
-	strikeField:     {"strike", positive, func(q *Quote) *float64 { return &q.Strike }},
-	typeField:       {name: "type", domain: "call or put"},
-	exerciseField:   {name: "exercise", domain: "european or american"},
-	bidField:        {"bid", nonNegative, func(q *Quote) *float64 { return &q.Bid }},
-	askField:        {"ask", nonNegative, func(q *Quote) *float64 { return &q.Ask }},
-	priceField:      {"price", nonNegative, func(q *Quote) *float64 { return &q.Price }},
-	volField:        {"implied_vol", nonNegative, func(q *Quote) *float64 { return &q.ImpliedVol }},
-	bidVolField:     {"bid_vol", nonNegative, func(q *Quote) *float64 { return &q.BidVol }},
-	askVolField:     {"ask_vol", nonNegative, func(q *Quote) *float64 { return &q.AskVol }},
-	spotField:       {"spot", positive, func(q *Quote) *float64 { return &q.Spot }},
-	forwardField:    {"forward", positive, func(q *Quote) *float64 { return &q.Forward }},
-	rateField:       {"rate", anyNumber, func(q *Quote) *float64 { return &q.Rate }},
-	yieldField:      {"dividend_yield", anyNumber, func(q *Quote) *float64 { return &q.DividendYield }},
-	symbolField:     {name: "symbol", domain: "an option symbol such as XYZ311219C00100000"},
-}
+// maxStamps bounds the dates that a decoder remembers.
+const maxStamps = 1024
 
 // column is a field's place in a row, and what it held in the last one.
 type column struct {
-	index int
-	field field
-	last  tabular.Cell
-	bad   bool
+	layout.Column
+	value    *float64 // where a number goes
+	mark     rune
+	optional bool // a cell that makes no sense is left out, and spares its row
+	last     tabular.Cell
+	bad      bool
 }
 
 // decoder reads one contract from each row. It keeps the last quote and
 // parses only the cells that differ from those above them.
 type decoder struct {
+	table   *table
 	columns []column
-	quote   Quote
-	root    root
-	dates   map[tabular.Cell]time.Time
+	has     [layout.Fields]bool
+	stamps  map[tabular.Cell]tabular.Stamp
+
+	quote     Quote         // its Date and Expiry are not used
+	date      tabular.Stamp // as written
+	expiry    time.Time     // with its time of day only for crypto
+	lastTrade time.Time     // the latest so far, on New York's clock
+	rootName  string
+	root      listing.Root
+	id        string
+
+	morning, special bool
+	size             float64
+	perExchange      bool // some symbol names an exchange
+}
+
+func newDecoder(t *table, side layout.Side) *decoder {
+	d := &decoder{table: t, quote: NewQuote(), stamps: map[tabular.Cell]tabular.Stamp{}}
+	d.quote.Type = OptionType(side.Type)
+	for _, c := range side.Columns {
+		d.has[c.Field] = true
+	}
+	priced := d.has[layout.Bid] && d.has[layout.Ask]
+	for _, c := range side.Columns {
+		optional := false
+		switch c.Field {
+		case layout.Vol, layout.BidVol, layout.AskVol, layout.Price:
+			optional = priced && !t.plan.Canonical
+		case layout.Days, layout.Term:
+			optional = d.has[layout.Expiry]
+		case layout.LastTrade:
+			optional = true
+		case layout.Symbol: // OptionMetrics' were not OCC's until 2010
+			optional = t.plan.Thousandths
+		}
+		d.columns = append(d.columns, column{Column: c, value: d.quote.number(c.Field), mark: t.dialect.marks[c.Index], optional: optional})
+	}
+	return d
+}
+
+// number returns where a numeric field is kept, or nil. Until a file's units
+// are settled, days are kept as years and moneyness as the strike.
+func (q *Quote) number(f layout.Field) *float64 {
+	return [layout.Fields]*float64{
+		layout.Years: &q.ExpiryYears, layout.Days: &q.ExpiryYears, layout.Term: &q.ExpiryYears,
+		layout.Strike: &q.Strike, layout.Moneyness: &q.Strike,
+		layout.Bid: &q.Bid, layout.Ask: &q.Ask, layout.Price: &q.Price, layout.Last: &q.Price,
+		layout.Vol: &q.ImpliedVol, layout.BidVol: &q.BidVol, layout.AskVol: &q.AskVol,
+		layout.Spot: &q.Spot, layout.Forward: &q.Forward, layout.Rate: &q.Rate, layout.Yield: &q.DividendYield,
+	}[f]
+}
+
+// domain words the values that a field may take.
+func domain(f layout.Field) string {
+	switch f {
+	case layout.Date, layout.Expiry:
+		return "a date such as 2031-12-19"
+	case layout.Type:
+		return "call or put"
+	case layout.Exercise:
+		return "european or american"
+	case layout.Symbol:
+		return "an option symbol such as XYZ311219C00100000"
+	}
+	switch {
+	case inDomain(f, -1):
+		return "a finite number"
+	case inDomain(f, 0):
+		return "a number, zero or more"
+	}
+	return "a positive number"
+}
+
+func inDomain(f layout.Field, x float64) bool {
+	switch f {
+	case layout.Years, layout.Days, layout.Term, layout.Rate, layout.Yield:
+		return true
+	case layout.Strike, layout.Moneyness, layout.Spot, layout.Forward:
+		return x > 0
+	}
+	return x >= 0
 }
 
 // decode updates the quote from a row, and says what is wrong with it if its
-// status is not empty.
-func (d *decoder) decode(row []tabular.Cell, width int) (fault string) {
+// status is not empty. Fault is what is wrong with the row as a whole.
+func (d *decoder) decode(row layout.Row, fault string) string {
 	q := &d.quote
-	q.Status = ""
-	if n := filled(row); len(row) < width || n > width {
-		q.Status, fault = Malformed, fmt.Sprintf("it has %d cells and the header has %d", n, width)
+	if q.Status = ""; fault != "" {
+		q.Status = Malformed
 	}
 	for i := range d.columns {
 		c := &d.columns[i]
-		var cell tabular.Cell
-		if c.index < len(row) {
-			cell = row[c.index]
-		}
+		cell := row.At(c.Index)
 		if cell != c.last {
-			c.last, c.bad = cell, !d.set(c.field, cell)
+			c.last, c.bad = cell, !d.set(c, cell) && !c.optional
 		}
 		if c.bad && fault == "" {
-			q.Status = Malformed
-			if c.field == strikeField {
+			if q.Status = Malformed; c.value == &q.Strike {
 				q.Status = BadStrike
 			}
-			fault = fmt.Sprintf("%s is %.40q and must be %s", fields[c.field].name, cell, fields[c.field].domain)
+			fault = fmt.Sprintf("%s is %.40q and must be %s", c.Field, cell, domain(c.Field))
+		}
+		if c.value != nil && fault == "" {
+			d.table.tallies[c.Field].add(*c.value)
 		}
 	}
-	if fault == "" && math.IsNaN(q.Strike) {
+	switch {
+	case fault != "":
+	case math.IsNaN(q.Strike):
 		q.Status, fault = BadStrike, "the strike is missing"
+	case math.IsNaN(q.ExpiryYears) && d.expiry.IsZero():
+		q.Status, fault = NoExpiry, "the expiry is missing"
 	}
 	return fault
 }
 
-// set stores a cell in the quote, and reports whether it made sense.
-func (d *decoder) set(f field, cell tabular.Cell) (ok bool) {
+// set stores a cell, and reports whether it made sense.
+func (d *decoder) set(c *column, cell tabular.Cell) (ok bool) {
+	if c.value != nil {
+		return d.setNumber(c, cell)
+	}
 	q := &d.quote
-	switch f {
-	case underlyingField:
-		q.Underlying, ok = strings.Clone(cell.String()), true
-	case dateField:
-		q.Date, ok = d.date(cell)
-	case expiryField:
-		q.Expiry, ok = d.date(cell)
-	case typeField:
-		q.Type, ok = oneOf(cell, Call, Put)
-	case exerciseField:
-		q.Exercise, ok = oneOf(cell, European, American)
-	case symbolField:
-		ok = d.setSymbol(cell.String())
+	switch c.Field {
+	case layout.Underlying:
+		q.Underlying = cell.String()
+	case layout.Date:
+		d.date, ok = d.stamp(cell)
+		return ok
+	case layout.Expiry:
+		s, ok := d.stamp(cell)
+		if d.expiry = tabular.Day(s.Time); d.table.plan.Crypto {
+			d.expiry = s.UTC()
+		}
+		return ok
+	case layout.LastTrade:
+		if s, ok := cell.Stamp(d.table.dialect.order); ok && s.After(d.lastTrade) {
+			d.lastTrade = later(d.lastTrade, wallClock(s))
+		}
+	case layout.Type:
+		q.Type = OptionType(layout.TypeOf(cell))
+		return q.Type != "" || cell.Missing()
+	case layout.Exercise:
+		q.Exercise = Exercise(layout.ExerciseOf(cell))
+		return q.Exercise != "" || cell.Missing()
+	case layout.Symbol:
+		return d.setSymbol(cell.String()) || cell.Missing()
 	default:
-		*fields[f].number(q), ok = number(cell, fields[f].domain)
+		d.setTerms(c.Field, cell)
 	}
-	return ok
+	return true
 }
 
-// missing reports whether the cell is empty, or is R's word for that.
-func missing(cell tabular.Cell) bool { return cell.Empty() || cell == tabular.Text("NA") }
-
-// number keeps a value that is outside its domain, so that a person can see it.
-func number(cell tabular.Cell, in domain) (float64, bool) {
-	if missing(cell) {
-		return math.NaN(), true
+// setTerms stores what a source says of a contract beyond the canonical columns.
+func (d *decoder) setTerms(f layout.Field, cell tabular.Cell) {
+	switch f {
+	case layout.Root:
+		d.setRoot(cell.String())
+	case layout.ID:
+		d.id = cell.String()
+	case layout.Morning:
+		d.morning = layout.Yes(cell)
+	case layout.Special:
+		d.special = layout.Yes(cell)
+	case layout.Factor:
+		x, _ := cell.AnyNumber()
+		d.special = x != math.Trunc(x)
+	case layout.Size:
+		d.size, _ = cell.AnyNumber()
+		switch strings.ToUpper(cell.String()) {
+		case "REGULAR":
+			d.size = standardSize
+		case "MINI":
+			d.size = standardSize / 10
+		}
 	}
-	x, ok := cell.Float()
+}
+
+// setNumber keeps a value that is outside its domain, so that a person can see it.
+func (d *decoder) setNumber(c *column, cell tabular.Cell) bool {
+	if cell.Missing() {
+		*c.value = math.NaN()
+		return true
+	}
+	tally := &d.table.tallies[c.Field]
+	x, ok := cell.Number(c.mark)
+	if !ok && c.value == &d.quote.ExpiryYears {
+		x, ok = layout.Tenor(cell)
+		tally.marked = tally.marked || ok
+	}
+	if ok && cell.Percent() {
+		tally.marked = true
+	}
+	sound := ok && inDomain(c.Field, x)
+	if !ok || !sound && c.optional || c.Field == layout.Vol && !d.table.plan.Canonical && placeholder(x) {
+		x = math.NaN()
+	}
+	*c.value = x
+	return sound
+}
+
+// placeholder reports whether a vol is what a vendor writes when it has none.
+// Yahoo's are where its bisection between 0.00001 and 1 gave up.
+func placeholder(vol float64) bool {
+	fraction, _ := math.Frexp((vol - 1e-5) / (1 - 1e-5) * (1 + 1e-9))
+	return vol < 1e-3 || vol < 0.6 && fraction < 0.5+1e-8
+}
+
+func (d *decoder) stamp(cell tabular.Cell) (tabular.Stamp, bool) {
+	if s, ok := d.stamps[cell]; ok || cell.Missing() {
+		return s, true
+	}
+	s, ok := cell.Stamp(d.table.dialect.order)
 	if !ok {
-		return math.NaN(), false
+		return tabular.Stamp{}, false
 	}
-	return x, x > 0 || in == anyNumber || x == 0 && in == nonNegative
+	if len(d.stamps) >= maxStamps {
+		clear(d.stamps)
+	}
+	d.stamps[cell] = s
+	return s, true
 }
 
-func (d *decoder) date(cell tabular.Cell) (time.Time, bool) {
-	if day, ok := d.dates[cell]; ok || missing(cell) {
-		return day, true
-	}
-	day, ok := cell.Date()
-	if ok {
-		if d.dates == nil {
-			d.dates = map[tabular.Cell]time.Time{}
-		}
-		d.dates[cell] = day
-	}
-	return day, ok
-}
-
-// oneOf matches a cell to a word or its initial, in either case.
-func oneOf[Word ~string](cell tabular.Cell, words ...Word) (Word, bool) {
-	text := cell.String()
-	for _, w := range words {
-		if strings.EqualFold(text, string(w)) || strings.EqualFold(text, string(w[:1])) {
-			return w, true
-		}
-	}
-	return "", missing(cell)
-}
-
-// setSymbol takes the underlying, the exercise style and the time of
-// settlement from an OCC symbol.
+// setSymbol takes the root from an option's symbol, and whatever no column holds.
 func (d *decoder) setSymbol(symbol string) bool {
-	name, ok := rootOf(symbol)
-	if ok && name != d.root.name {
-		d.root = lookUpRoot(name)
-		d.quote.Underlying, d.quote.Exercise = d.root.underlying, d.root.exercise
+	c, ok := listing.ParseSymbol(symbol)
+	if ok || d.table.plan.Thousandths && !d.has[layout.Root] {
+		d.setRoot(c.Root)
 	}
-	return ok || symbol == ""
+	if !d.has[layout.Strike] {
+		if d.quote.Strike = c.Strike; !ok {
+			d.quote.Strike = math.NaN()
+		}
+	}
+	if !ok {
+		return false
+	}
+	if !d.has[layout.Expiry] {
+		d.expiry = c.Expiry()
+	}
+	if !d.has[layout.Type] {
+		if d.quote.Type = Call; c.Put {
+			d.quote.Type = Put
+		}
+	}
+	d.perExchange = d.perExchange || strings.HasSuffix(symbol, ")")
+	return true
+}
+
+func (d *decoder) setRoot(name string) {
+	if name != d.rootName {
+		d.rootName, d.root = name, listing.LookUp(strings.ToUpper(name))
+	}
 }

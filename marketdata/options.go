@@ -3,10 +3,12 @@ package marketdata
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"time"
 
+	"github.com/localvol/localvol/internal/layout"
 	"github.com/localvol/localvol/surface"
 )
 
@@ -14,7 +16,8 @@ import (
 // takes the file as it is.
 type Options struct {
 	// Underlying and Date label quotes that have none, and otherwise keep only
-	// the chains that match. The name's case and the time of day are ignored.
+	// the chains that match. The name's case, a leading ^ and the time of day
+	// are ignored.
 	Underlying string
 	Date       time.Time
 
@@ -26,6 +29,62 @@ type Options struct {
 
 	// Dividends are cash dividends, in any order.
 	Dividends []surface.Dividend
+
+	// Columns names the file's column for a canonical one, such as
+	// {"strike": "K"}. An empty name leaves that one unread.
+	Columns map[string]string
+
+	// The rest settle what a file leaves in doubt. Left empty, each is inferred
+	// with a warning, or else the error asks for it.
+	Type        OptionType // of quotes that have none
+	VolUnit     Unit       // Decimal or Percent
+	TimeUnit    Unit       // Years, Months or Days
+	StrikeUnit  Unit       // Currency or Thousandths; Decimal or Percent for moneyness
+	DateOrder   DateOrder
+	DecimalMark rune // '.' or ','
+}
+
+// Unit is what a column's numbers count.
+type Unit string
+
+// The units.
+const (
+	Decimal     Unit = "decimal"
+	Percent     Unit = "percent"
+	Years       Unit = "years"
+	Months      Unit = "months"
+	Days        Unit = "days"
+	Currency    Unit = "currency"
+	Thousandths Unit = "thousandths"
+)
+
+// DateOrder says how to read a date such as 03/04/2031.
+type DateOrder string
+
+// The orders.
+const (
+	DayFirst   DateOrder = "dmy"
+	MonthFirst DateOrder = "mdy"
+)
+
+func (o *Options) mapping() (layout.Mapping, error) {
+	mapping := layout.Mapping{}
+	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
+		f, err := layout.Named(name)
+		if err != nil {
+			return nil, err
+		}
+		mapping[f] = o.Columns[name]
+	}
+	return mapping, nil
+}
+
+// oneOf checks an option that may also be left empty.
+func oneOf[T ~string](name string, value T, choices ...T) error {
+	if value == "" || slices.Contains(choices, value) {
+		return nil
+	}
+	return fmt.Errorf("the %s given is %q; it must be one of %q", name, value, choices)
 }
 
 func (o *Options) validate() error {
@@ -36,15 +95,22 @@ func (o *Options) validate() error {
 		return fmt.Errorf("the rate given is %v; it must be a decimal such as 0.04", *o.Rate)
 	case o.DividendYield != nil && !finite(*o.DividendYield):
 		return fmt.Errorf("the dividend yield given is %v; it must be a decimal such as 0.02", *o.DividendYield)
-	case o.Exercise != "" && o.Exercise != European && o.Exercise != American:
-		return fmt.Errorf("the exercise style given is %q; it must be european or american", o.Exercise)
+	case o.DecimalMark != 0 && o.DecimalMark != '.' && o.DecimalMark != ',':
+		return fmt.Errorf("the decimal mark given is %q; it must be a point or a comma", o.DecimalMark)
 	}
 	for _, d := range o.Dividends {
 		if !finite(d.Time) || !finite(d.Amount) || d.Time < 0 || d.Amount < 0 {
 			return fmt.Errorf("the dividend of %v at %v years needs an amount and a time that are not negative", d.Amount, d.Time)
 		}
 	}
-	return nil
+	_, err := o.mapping()
+	return cmp.Or(err,
+		oneOf("exercise style", o.Exercise, European, American),
+		oneOf("type", o.Type, Call, Put),
+		oneOf("vol unit", o.VolUnit, Decimal, Percent),
+		oneOf("time unit", o.TimeUnit, Years, Months, Days),
+		oneOf("strike unit", o.StrikeUnit, Currency, Thousandths, Decimal, Percent),
+		oneOf("date order", o.DateOrder, DayFirst, MonthFirst))
 }
 
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }

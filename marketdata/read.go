@@ -19,111 +19,70 @@ import (
 // leaves several, the error lists them.
 func Read(path string, opts Options) (*Chain, error) {
 	chains, err := ReadAll(path, opts)
-	if err != nil {
-		return nil, err
-	}
-	if len(chains) > 1 {
-		return nil, fmt.Errorf("%s: it holds %d chains (%s); pick one with --underlying and --date", path, len(chains), list(chains))
-	}
-	return chains[0], nil
+	return only(chains, err, path)
 }
 
 // ReadAll returns the chains in a file that match opts, by underlying and then
 // date. There is at least one, and at least one of their rows is sound.
 func ReadAll(path string, opts Options) ([]*Chain, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, inFile(path, err)
+	}
+	defer file.Close()
+	var size int64
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
+		size = info.Size()
+	}
+	return read(file, size, path, opts)
+}
+
+// ReadFrom is Read for a stream. The name stands for it in errors and, like a
+// file's, may give the underlying or the date.
+func ReadFrom(r io.Reader, name string, opts Options) (*Chain, error) {
+	chains, err := ReadAllFrom(r, name, opts)
+	return only(chains, err, name)
+}
+
+// ReadAllFrom is ReadAll for a stream, named as for ReadFrom.
+func ReadAllFrom(r io.Reader, name string, opts Options) ([]*Chain, error) {
+	return read(r, 0, name, opts)
+}
+
+func only(chains []*Chain, err error, name string) (*Chain, error) {
+	if err != nil {
+		return nil, err
+	}
+	if len(chains) > 1 {
+		return nil, fmt.Errorf("%s: it holds %d chains (%s); pick one with --underlying and --date", name, len(chains), list(chains))
+	}
+	return chains[0], nil
+}
+
+func inFile(name string, err error) error {
+	var pathErr *fs.PathError
+	if errors.As(err, &pathErr) {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("%s: %w", name, err)
+}
+
+func read(r io.Reader, size int64, name string, opts Options) ([]*Chain, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}
-	chains, err := readFile(path, opts)
-	if err != nil {
-		var pathErr *fs.PathError
-		if errors.As(err, &pathErr) {
-			err = pathErr.Err
-		}
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return chains, nil
-}
-
-func readFile(path string, opts Options) ([]*Chain, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if !info.Mode().IsRegular() {
-		return read(file, 0, opts)
-	}
-	return read(file, info.Size(), opts)
-}
-
-func read(r io.Reader, size int64, opts Options) ([]*Chain, error) {
 	rows, err := tabular.Open(r, size)
 	if err != nil {
-		return nil, err
+		return nil, inFile(name, err)
 	}
-	p, h, err := findHeader(rows)
+	defer rows.Close()
+	opts.Date = tabular.Day(opts.Date)
+	t := &table{source: source{rows: rows}, name: name, opts: opts}
+	chains, err := t.read()
 	if err != nil {
-		return nil, err
+		return nil, inFile(name, err)
 	}
-	c := newCollector(p, h, opts, rows)
-	for {
-		row, err := rows.Next()
-		if errors.Is(err, io.EOF) {
-			return c.finish()
-		}
-		if err != nil {
-			return nil, err
-		}
-		if filled(row) == 0 {
-			continue
-		}
-		for _, d := range p.decoders {
-			c.add(d, d.decode(row, p.width))
-		}
-	}
-}
-
-// maxTitleRows is how far down a file its header is looked for.
-const maxTitleRows = 20
-
-// findHeader reads up to the first row that names a layout's columns. If there
-// is none, the error is about the row that came closest.
-func findHeader(rows tabular.Rows) (*plan, heading, error) {
-	var titles []string
-	failure, closest := errors.New("the file is empty"), -1
-	for range maxTitleRows + 1 {
-		row, err := rows.Next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
-		if err != nil {
-			return nil, heading{}, err
-		}
-		p, known, err := recognise(row)
-		switch {
-		case err == nil && p.title != nil:
-			return p, p.title(titles), nil
-		case err == nil:
-			return p, heading{}, nil
-		case known > closest && filled(row) > 0:
-			failure, closest = fmt.Errorf("in the header %.80q %w", join(row), err), known
-		}
-		titles = append(titles, join(row))
-	}
-	return nil, heading{}, failure
-}
-
-func join(row []tabular.Cell) string {
-	cells := make([]string, len(row))
-	for i, c := range row {
-		cells[i] = c.String()
-	}
-	return strings.Join(cells, ",")
+	return chains, nil
 }
 
 // list names chains for a message.
@@ -145,10 +104,12 @@ func label(underlying string, date time.Time) string {
 		parts = append(parts, fmt.Sprintf("%.40q", underlying))
 	}
 	if !date.IsZero() {
-		parts = append(parts, date.Format(time.DateOnly))
+		parts = append(parts, iso(date))
 	}
 	if parts == nil {
 		return "unnamed"
 	}
 	return strings.Join(parts, " ")
 }
+
+func iso(day time.Time) string { return day.Format(time.DateOnly) }

@@ -13,6 +13,8 @@ import (
 	"github.com/google/go-cmp/cmp/cmpopts"
 	"github.com/parquet-go/parquet-go"
 
+	"github.com/localvol/localvol/internal/layout"
+	"github.com/localvol/localvol/internal/tabular"
 	"github.com/localvol/localvol/internal/testkit"
 	"github.com/localvol/localvol/surface"
 )
@@ -138,7 +140,7 @@ func TestDownloadDate(t *testing.T) {
 		"December 31, 2021 at 5:00 PM EST": "2021-12-31", // 1 January on a Saturday is not
 		"November 27, 2025 at 5:00 PM EST": "2025-11-26",
 	} {
-		if got := cboeHeading([]string{"Date: " + stamp + ",Bid: 1"}).date; !got.Equal(day(want)) {
+		if got := layout.CboeTitle([]layout.Row{{Cells: []tabular.Cell{tabular.Text("Date: " + stamp + ",Bid: 1")}}}).Date; !got.Equal(day(want)) {
 			t.Errorf("%s is dated %v, want %s", stamp, got, want)
 		}
 	}
@@ -146,7 +148,7 @@ func TestDownloadDate(t *testing.T) {
 
 func TestBadRowsAreKept(t *testing.T) {
 	chain := mustRead(t, "date,expiry_years,strike,type,price\n2031-03-07,1,100,call,5\n"+
-		"2031-03-07,1,-5,call,5\n2031-03-07,1,,call,5\n2031-03-07,1,100,call,NaN\n2031-03-07,1,100,call,NaN\n"+
+		"2031-03-07,1,-5,call,5\n2031-03-07,1,,call,5\n2031-03-07,1,100,call,Inf\n2031-03-07,1,100,call,Inf\n"+
 		"2031-03-07,1,100,straddle,5\n2031-03-07,1,1,100,call,5\n2031-03-07,,100,call,5\n2031-03-07,1,100,put,5\nEnd of file\n", Options{})
 	var got []Status
 	for _, q := range chain.Quotes {
@@ -155,7 +157,7 @@ func TestBadRowsAreKept(t *testing.T) {
 	if diff := cmp.Diff([]Status{"", BadStrike, BadStrike, Malformed, Malformed, Malformed, Malformed, NoExpiry, "", Malformed}, got); diff != "" {
 		t.Error(diff)
 	}
-	for _, part := range []string{`row 3: strike is "-5"`, `row 6: price is "NaN"`, "row 8: it has 6 cells", "row 11"} {
+	for _, part := range []string{`row 3: strike is "-5"`, `row 6: price is "Inf"`, "row 8: it has 6 cells", "row 11"} {
 		wantWarning(t, chain, part)
 	}
 }
@@ -175,7 +177,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 		{text: "expiry_years,strike,Strike,implied_vol\n1,1,2,1\n", want: "two columns hold strike"},
 		{text: "expiry_years,strike,implied_vol\n1,-1,0.2\n", want: `row 2: strike is "-1"`},
 		{text: "expiry,strike,implied_vol\n2031-03-07,1,0.2\n", want: "--date"},
-		{text: strings.Replace(cboeText, "March", "März", 1), want: "--date"},
+		{text: strings.Replace(cboeText, "March", "Maaliskuu", 1), want: "--date"},
 		{text: twoNames, want: `("A" 2031-03-07, "B" 2031-03-07)`},
 		{text: twoNames, want: `no chain for "C"`, opts: Options{Underlying: "C"}},
 		{text: gatheralText, want: "only 2031-03-07", opts: Options{Date: day("2031-03-06")}},
@@ -223,13 +225,13 @@ func TestRealFiles(t *testing.T) {
 		"cboe_new_spx_2022-06-10.csv":                  {"2022-06-10", 2 * 9835},
 		"cboe_new_spx_2026-03-13.csv":                  {"2026-03-13", 2 * 972},
 		"gatheral_spx_2023-02-15.csv":                  {"2023-02-15", 7423},
-		"published/andreasen_huge_sx5e_2010-03-01.csv": {"0001-01-01", 155},
+		"published/andreasen_huge_sx5e_2010-03-01.csv": {"2010-03-01", 155},
 	} {
 		chain, err := Read(testkit.Market(t, name), Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if !chain.Date.Equal(day(want.date)) || len(chain.Quotes) != want.quotes || len(chain.Warnings) > 1 {
+		if !chain.Date.Equal(day(want.date)) || len(chain.Quotes) != want.quotes || len(chain.Warnings) > 2 {
 			t.Errorf("%s: %d quotes on %v, with %q", name, len(chain.Quotes), chain.Date, chain.Warnings)
 		}
 	}
@@ -240,7 +242,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		chains, err := read(bytes.NewReader(data), int64(len(data)), Options{})
+		chains, err := ReadAllFrom(bytes.NewReader(data), "fuzz", Options{})
 		if err != nil && strings.Contains(err.Error(), "\n") || err == nil && len(chains) == 0 {
 			t.Fatalf("%d chains and the error %q", len(chains), err)
 		}

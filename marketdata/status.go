@@ -24,6 +24,12 @@ const (
 	BadStrike Status = "bad_strike"
 	// NoExpiry is a quote whose time to expiry is unknown.
 	NoExpiry Status = "no_expiry"
+	// NonStandard is an adjusted or mini contract.
+	NonStandard Status = "non_standard"
+	// Merged is one exchange's row, whose bid and ask went into its contract's first.
+	Merged Status = "merged"
+	// Superseded is a contract that was quoted again later in the day.
+	Superseded Status = "superseded"
 	// Expired is a contract with no time left.
 	Expired Status = "expired"
 	// NoType is a price that is not known to be a call's or a put's.

@@ -1,7 +1,11 @@
 package main
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
+	"fmt"
+	"io"
 	"math"
 	"slices"
 	"strings"
@@ -9,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/localvol/localvol/internal/layout"
 	"github.com/localvol/localvol/internal/tenor"
 	"github.com/localvol/localvol/marketdata"
 )
@@ -17,6 +22,11 @@ import (
 type chainFlags struct {
 	underlying, date, dividends, exercise string
 	spot, rate, dividendYield             float64
+
+	columns                                                     []string
+	kind, volUnit, timeUnit, strikeUnit, dateOrder, decimalMark string
+
+	piped []byte // standard input, if it has to be read twice
 }
 
 func (f *chainFlags) register(cmd *cobra.Command) {
@@ -28,6 +38,72 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 	flags.Float64Var(&f.dividendYield, "dividend-yield", 0, "the dividend yield `Q`, a continuously compounded decimal")
 	flags.StringVar(&f.dividends, "dividends", "", "cash dividends as `T:AMOUNT,...`, with T in years, a tenor or a date")
 	flags.StringVar(&f.exercise, "exercise", "", "the exercise `STYLE`: european or american")
+	flags.StringSliceVar(&f.columns, "map", nil, "the file's own column names, as `strike=COLUMN,...`; strike= leaves one unread")
+	flags.StringVar(&f.kind, "type", "", "the `TYPE` of quotes that have none: call or put")
+	flags.StringVar(&f.volUnit, "vol-unit", "", "the file's vols are in this `UNIT`: decimal or percent")
+	flags.StringVar(&f.timeUnit, "time-unit", "", "the file's times to expiry are in this `UNIT`: years, months or days")
+	flags.StringVar(&f.strikeUnit, "strike-unit", "", "the file's strikes are in this `UNIT`: currency or thousandths, or as moneyness decimal or percent")
+	flags.StringVar(&f.dateOrder, "date-order", "", "the `ORDER` of the file's dates: dmy or mdy")
+	flags.StringVar(&f.decimalMark, "decimal-mark", "", "the file's decimal `MARK`: point or comma")
+}
+
+// standardInput names "-" in messages.
+const standardInput = "standard input"
+
+// readChain reads the one chain that the flags pick from a file, or from standard input for "-".
+func (f *chainFlags) readChain(cmd *cobra.Command, path string, opts marketdata.Options) (*marketdata.Chain, error) {
+	if path == "-" {
+		return marketdata.ReadFrom(f.input(cmd), standardInput, opts)
+	}
+	return marketdata.Read(path, opts)
+}
+
+// readChains is readChain for any number of chains.
+func (f *chainFlags) readChains(cmd *cobra.Command, path string, opts marketdata.Options) ([]*marketdata.Chain, error) {
+	if path == "-" {
+		return marketdata.ReadAllFrom(f.input(cmd), standardInput, opts)
+	}
+	return marketdata.ReadAll(path, opts)
+}
+
+func (f *chainFlags) input(cmd *cobra.Command) io.Reader {
+	if f.piped != nil {
+		return bytes.NewReader(f.piped)
+	}
+	return cmd.InOrStdin()
+}
+
+// settle adds the flags that say how the file is written.
+func (f *chainFlags) settle(opts *marketdata.Options) error {
+	opts.Columns = map[string]string{}
+	for _, item := range f.columns {
+		name, column, ok := strings.Cut(item, "=")
+		if !ok {
+			return usageErrorf("--map %q is not NAME=COLUMN, such as strike=K", item)
+		}
+		if _, err := layout.Named(name); err != nil {
+			return usageErrorf("--map: %w", err)
+		}
+		opts.Columns[name] = strings.TrimSpace(column)
+	}
+	var mark string
+	err := cmp.Or(
+		chooseIfGiven(&opts.Type, "--type", f.kind, marketdata.Call, marketdata.Put),
+		chooseIfGiven(&opts.VolUnit, "--vol-unit", f.volUnit, marketdata.Decimal, marketdata.Percent),
+		chooseIfGiven(&opts.TimeUnit, "--time-unit", f.timeUnit, marketdata.Years, marketdata.Months, marketdata.Days),
+		chooseIfGiven(&opts.StrikeUnit, "--strike-unit", f.strikeUnit,
+			marketdata.Currency, marketdata.Thousandths, marketdata.Decimal, marketdata.Percent),
+		chooseIfGiven(&opts.DateOrder, "--date-order", f.dateOrder, marketdata.DayFirst, marketdata.MonthFirst),
+		chooseIfGiven(&mark, "--decimal-mark", f.decimalMark, "point", "comma"))
+	opts.DecimalMark = map[string]rune{"point": '.', "comma": ','}[mark]
+	return err
+}
+
+func chooseIfGiven[T ~string](to *T, flag, value string, choices ...T) (err error) {
+	if value != "" {
+		*to, err = choose(flag, value, choices...)
+	}
+	return err
 }
 
 // options checks the flags and returns them as the options for reading path.
@@ -56,15 +132,23 @@ func (f *chainFlags) options(cmd *cobra.Command, path string) (opts marketdata.O
 			return opts, usageErrorf("--date %q is not a date; write it as YYYY-MM-DD", f.date)
 		}
 	}
-	return f.withDividends(opts, path)
+	if err := f.settle(&opts); err != nil {
+		return opts, err
+	}
+	return f.withDividends(cmd, opts, path)
 }
 
 // withDividends adds the dividends. Ex-dates count from the file's own date
 // when no --date is given.
-func (f *chainFlags) withDividends(opts marketdata.Options, path string) (marketdata.Options, error) {
+func (f *chainFlags) withDividends(cmd *cobra.Command, opts marketdata.Options, path string) (marketdata.Options, error) {
 	dividends, err := tenor.Dividends(f.dividends, opts.Date)
 	if errors.Is(err, tenor.ErrNeedsDate) {
-		chain, readErr := marketdata.Read(path, opts)
+		if path == "-" {
+			if f.piped, err = io.ReadAll(cmd.InOrStdin()); err != nil {
+				return opts, fmt.Errorf("%s: %w", standardInput, err)
+			}
+		}
+		chain, readErr := f.readChain(cmd, path, opts)
 		if readErr != nil {
 			return opts, readErr
 		}

@@ -8,7 +8,6 @@ import (
 
 	"github.com/localvol/localvol/forward"
 	"github.com/localvol/localvol/internal/atomicfile"
-	"github.com/localvol/localvol/marketdata"
 	"github.com/localvol/localvol/optimize"
 	"github.com/localvol/localvol/results"
 )
@@ -83,7 +82,7 @@ func (f *fitFlags) run(cmd *cobra.Command, path string) error {
 	if err := f.checkOut(cmd); err != nil {
 		return err
 	}
-	chain, err := marketdata.Read(path, opts)
+	chain, err := f.chain.readChain(cmd, path, opts)
 	if err != nil {
 		return err
 	}

@@ -34,7 +34,7 @@ func newQuotesCommand() *cobra.Command {
 		Short: "Show how a quote file is understood, or convert it",
 		Long: `Print a file's quotes as CSV in the canonical columns, one row a contract, with
 unknown cells empty. Given a fit's directory, print the stored quotes, with what
-became of each and the model's price and vol.`,
+became of each and the model's price and vol. The file - is standard input.`,
 		Example: `  calibrate quotes download.csv
   calibrate quotes download.csv --out quotes.arrow
   calibrate quotes out`,
@@ -115,7 +115,7 @@ func (f *quotesFlags) readFile(cmd *cobra.Command, path string) ([]optimize.Fitt
 	if err != nil {
 		return nil, err
 	}
-	chains, err := marketdata.ReadAll(path, opts)
+	chains, err := f.chain.readChains(cmd, path, opts)
 	if err != nil {
 		return nil, err
 	}
@@ -123,6 +123,9 @@ func (f *quotesFlags) readFile(cmd *cobra.Command, path string) ([]optimize.Fitt
 	for _, chain := range chains {
 		unusable := map[marketdata.Status]int{}
 		for _, q := range chain.Quotes {
+			if q.Status == marketdata.Merged || q.Status == marketdata.Superseded {
+				continue // one row a contract
+			}
 			rows = append(rows, optimize.FittedQuote{Quote: q})
 			if q.Status != "" && q.Status != marketdata.Used {
 				unusable[q.Status]++

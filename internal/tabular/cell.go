@@ -53,26 +53,17 @@ func (c Cell) Float() (float64, bool) {
 	return x, math.Abs(x) <= math.MaxFloat64
 }
 
-// dateFormats are the spellings in which day and month cannot be confused.
-var dateFormats = []string{
-	time.DateOnly, "20060102", "Mon Jan 2 2006", time.RFC3339, time.DateTime,
-	"2006-01-02T15:04:05", "2006-01-02 15:04:05Z07:00", "2006/01/02",
-}
-
-// Date returns midnight UTC of the day that the cell names, and whether it
-// names one.
-func (c Cell) Date() (time.Time, bool) {
-	text := c.String()
-	for _, format := range dateFormats {
-		if t, err := time.Parse(format, text); err == nil {
-			return Day(t), true
-		}
+// Missing reports whether the cell is empty, or holds a usual word for that.
+func (c Cell) Missing() bool {
+	if c.kind != textCell || c.text != "" && isDigit(c.text[0]) {
+		return false
 	}
-	return time.Time{}, false
+	switch strings.ToLower(c.text) {
+	case "", "na", "n/a", "#n/a", "#n/a n/a", "n.a.", "<na>", "nan", "nat", "null", "(null)", `\n`, "none", "nil",
+		"-", "--", "---", "–", "—", ".", "?":
+		return true
+	}
+	return false
 }
 
-// Day returns midnight UTC of the calendar day that t shows in its own zone.
-func Day(t time.Time) time.Time {
-	y, m, d := t.Date()
-	return time.Date(y, m, d, 0, 0, 0, 0, time.UTC)
-}
+func isDigit(b byte) bool { return '0' <= b && b <= '9' }

@@ -1,4 +1,6 @@
-package marketdata
+// Package listing knows how options are listed: their symbols, their
+// underlyings' names, and the US trading calendar.
+package listing
 
 import (
 	"time"
@@ -6,30 +8,36 @@ import (
 	"github.com/localvol/localvol/internal/tabular"
 )
 
-// The US session, as times of day in New York.
+// Times of day: the US session in New York, and when crypto options expire in UTC.
 const (
-	sessionOpen  = 9*time.Hour + 30*time.Minute
-	sessionClose = 16 * time.Hour
+	Open         = 9*time.Hour + 30*time.Minute
+	Close        = 16 * time.Hour
+	CryptoExpiry = 8 * time.Hour
 )
 
-// yearsBetween is ACT/365 from the close on date to the close on expiry, or to
-// that day's open.
-func yearsBetween(date, expiry time.Time, morning bool) float64 {
-	seconds := float64(expiry.Unix() - date.Unix())
-	if morning {
-		seconds -= (sessionClose - sessionOpen).Seconds()
-	}
-	return seconds / (365 * 86400)
+// Weekend reports whether a day is a Saturday or a Sunday.
+func Weekend(day time.Time) bool {
+	return day.Weekday() == time.Saturday || day.Weekday() == time.Sunday
 }
 
-// lastSession returns the latest trading day that had opened by a wall-clock
-// time in New York.
-func lastSession(clock time.Time) time.Time {
-	day := tabular.Day(clock.Add(-sessionOpen))
-	for day.Weekday() == time.Saturday || day.Weekday() == time.Sunday || holiday(day) {
+// TradingDay returns the latest US trading day that is not after day.
+func TradingDay(day time.Time) time.Time {
+	for Weekend(day) || holiday(day) {
 		day = day.AddDate(0, 0, -1)
 	}
 	return day
+}
+
+// LastSession returns the latest trading day that had opened by a wall-clock
+// time in New York.
+func LastSession(clock time.Time) time.Time { return TradingDay(tabular.Day(clock.Add(-Open))) }
+
+// NewYork returns a stamp on New York's clock, where one with no zone is already.
+func NewYork(s tabular.Stamp) time.Time {
+	if s.Zoned {
+		return newYorkClock(s.UTC())
+	}
+	return s.Time
 }
 
 // holiday reports whether a weekday is a scheduled US exchange holiday.

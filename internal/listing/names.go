@@ -1,0 +1,81 @@
+package listing
+
+import (
+	"strings"
+	"sync"
+)
+
+// Class is the kind of thing that an underlying is.
+type Class uint8
+
+// The classes. Options on a Stock are American, and on the rest European.
+const (
+	Unknown Class = iota
+	Stock         // a US stock or fund, or the S&P 100 as OEX
+	Index
+	Volatility // an index whose options are priced off futures
+	Crypto
+)
+
+var names = [...]string{
+	Index: `SPX SPXW SPXQ SPXPM GSPC XSP NDX NDXP NQX XND RUT RUTW MRUT RUI DJX DJI XEO MXEA MXEF SPESG
+		SX5E STOXX50E ESTX50 OESX SX7E DAX GDAXI ODAX FTSE UKX CAC FCHI SMI SSMI AEX IBEX FTSEMIB OMXS30
+		NKY N225 NIKKEI TOPIX HSI HSCEI KOSPI KOSPI200 XJO NIFTY BANKNIFTY FINNIFTY SENSEX TAIEX`,
+	Volatility: `VIX VIXW VXN RVX VXD VXST VXEEM VXEWZ OVX GVZ V2X V2TX VSTOXX OVS2 SPIKE`,
+	Crypto:     `BTC XBT ETH SOL XRP BNB DOGE MATIC AVAX PAXG`,
+	Stock: `OEX SPY QQQ IWM DIA MDY VOO VTI IVV EEM EFA FXI EWZ EWJ KWEB TLT IEF HYG LQD GLD SLV GDX GDXJ USO UNG
+		XLB XLC XLE XLF XLI XLK XLP XLU XLV XLY XBI XOP XRT KRE SMH SOXX SOXL ARKK TQQQ SQQQ VXX UVXY SVXY IBIT
+		AAPL MSFT NVDA AMZN GOOG GOOGL META FB TSLA NFLX AMD INTC AVGO QCOM MU TSM ORCL IBM CSCO CRM ADBE TXN SMCI
+		PLTR COIN MSTR HOOD SOFI UBER ABNB PYPL BABA NIO RIVN GME AMC JPM BAC WFC GS MS AXP BRKB SCHW
+		XOM CVX OXY JNJ PFE MRK LLY ABBV UNH MRNA WMT COST HD MCD NKE SBUX KO PEP PG DIS BA CAT GE GM VZ CMCSA`,
+}
+
+var classes = sync.OnceValue(func() map[string]Class {
+	all := map[string]Class{}
+	for class, list := range names {
+		for name := range strings.FieldsSeq(list) {
+			all[name] = Class(class)
+		}
+	}
+	return all
+})
+
+// Plain is a name in capitals, without the sign that some vendors give an index.
+func Plain(name string) string { return strings.ToUpper(strings.TrimLeft(name, "^$._")) }
+
+// Classify looks a name up, without what follows its ticker (AAPL.O, SPX Index,
+// BTC-USD). A name that is not listed and begins with ^ is an index.
+func Classify(name string) Class {
+	ticker, suffix := Plain(name), ""
+	if end := strings.IndexAny(ticker, " .-_/"); end > 0 {
+		ticker, suffix = ticker[:end], ticker[end+1:]
+	}
+	class := classes()[ticker]
+	if class == Unknown && (strings.HasPrefix(name, "^") || suffix == "INDEX") {
+		return Index
+	}
+	return class
+}
+
+// Root is what the letters at the start of an option symbol say.
+type Root struct {
+	Underlying string
+	Morning    bool // settled on opening prices
+	Adjusted   bool // a mini, or changed by a corporate action: AAPL7, AAPL1
+}
+
+// LookUp explains a root. Most are their own underlying and settle at the close.
+func LookUp(root string) Root {
+	switch root {
+	case "SPX", "NDX", "RUT", "DJX", "VIX":
+		return Root{Underlying: root, Morning: true}
+	case "VIXW":
+		return Root{Underlying: "VIX", Morning: true}
+	case "SPXW", "SPXQ", "SPXPM", "NDXP", "RUTW", "RUTQ", "DJXW":
+		return Root{Underlying: root[:3]}
+	}
+	if n := len(root); n > 1 && isDigit(root[n-1]) && !strings.ContainsAny(root[:n-1], "0123456789") {
+		return Root{Underlying: root[:n-1], Adjusted: true}
+	}
+	return Root{Underlying: root}
+}

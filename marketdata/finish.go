@@ -1,0 +1,145 @@
+package marketdata
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/localvol/localvol/internal/layout"
+)
+
+// finish completes the chains that the options pick.
+func (c *collector) finish() ([]*Chain, error) {
+	if len(c.drafts) == 0 {
+		return nil, errors.New("it has a header and no quotes")
+	}
+	for i, quotes := range c.store.split(len(c.drafts)) {
+		c.drafts[i].Quotes = quotes
+	}
+	slices.SortFunc(c.drafts, func(a, b *draft) int {
+		return cmp.Or(cmp.Compare(a.Underlying, b.Underlying), a.Date.Compare(b.Date))
+	})
+	picked := slices.DeleteFunc(slices.Clone(c.drafts), func(d *draft) bool { return d.skipped })
+	if err := c.check(picked); err != nil {
+		return nil, err
+	}
+	units, err := c.settleUnits()
+	if err != nil {
+		return nil, err
+	}
+	c.noteColumns()
+	unnamed := !slices.ContainsFunc(c.drafts, func(d *draft) bool { return d.Underlying != "" && d.sound() })
+	undated := !slices.ContainsFunc(c.drafts, func(d *draft) bool { return !d.Date.IsZero() && (d.skipped || d.sound()) })
+	for _, d := range picked {
+		d.Warnings = slices.Clone(c.notes)
+		units.convert(d)
+		if unnamed {
+			c.inferName(d)
+		}
+		if undated {
+			c.inferDate(d)
+		}
+		c.setTimes(d)
+	}
+	picked = slices.DeleteFunc(picked, func(d *draft) bool { return !c.picks(d) })
+	if err := c.check(picked); err != nil {
+		return nil, err
+	}
+	picked = adoptStrays(picked)
+	chains := make([]*Chain, len(picked))
+	for i, d := range picked {
+		c.complete(d, units)
+		chains[i] = &d.Chain
+	}
+	if err := c.check(picked); err != nil {
+		return nil, err
+	}
+	return chains, nil
+}
+
+// check reports why there is nothing to return, if there is not.
+func (c *collector) check(picked []*draft) error {
+	if len(picked) == 0 {
+		all := make([]*Chain, len(c.drafts))
+		for i, d := range c.drafts {
+			all[i] = &d.Chain
+		}
+		return fmt.Errorf("it has no chain for %s, only %s; change or leave out --underlying and --date",
+			label(c.opts.Underlying, c.opts.Date), list(all))
+	}
+	if !slices.ContainsFunc(picked, (*draft).sound) {
+		worst := slices.MaxFunc(picked, func(a, b *draft) int { return cmp.Compare(a.bad, b.bad) })
+		return fmt.Errorf("no row is usable; %s", worst.faults[0])
+	}
+	return nil
+}
+
+func (c *collector) noteColumns() {
+	if last, ok := c.plan.Column(layout.Last); ok {
+		c.notef("there are no bids and asks, so the prices are those of %.40q, which may be stale", last.Name)
+	}
+	if c.title.Spot > 0 && !c.plan.Cboe && !c.plan.Has(layout.Spot) && c.opts.Spot == 0 {
+		c.notef("the spot is taken as %v, from the title; if that is wrong, give --spot", c.title.Spot)
+	}
+}
+
+// complete does what needs all of a chain's quotes.
+func (c *collector) complete(d *draft, u units) {
+	c.opts.supply(&d.Chain)
+	u.toCurrency(d)
+	u.toStrikes(d)
+	c.setApart(d)
+	c.settleTypes(d)
+	c.merge(d)
+	c.settleExercise(d)
+	for _, fault := range d.faults {
+		d.warnf("left out %s", fault)
+	}
+	if d.bad > len(d.faults) {
+		d.warnf("left out %d quotes in all", d.bad)
+	}
+}
+
+func (d *draft) sound() bool { return d.bad < len(d.Quotes) }
+
+// fail rejects the quotes that are sound so far and that match.
+func (d *draft) fail(status Status, fault string, match func(*Quote) bool) {
+	n := 0
+	for i := range d.Quotes {
+		if q := &d.Quotes[i]; (q.Status == "" || q.Status == NonStandard || q.Status == oddSize) && match(q) {
+			q.Status = status
+			n++
+		}
+	}
+	if n > 0 {
+		d.bad += n
+		d.faults = slices.Insert(d.faults, 0, fmt.Sprintf("%d quotes: %s", n, fault))
+	}
+}
+
+// adoptStrays keeps a footer, or a bad row whose name or date is damaged, from
+// passing for a chain. It joins one of its name, or else the first.
+func adoptStrays(drafts []*draft) []*draft {
+	homes, sound := map[string]*draft{}, 0
+	var first *draft
+	for _, d := range slices.Backward(drafts) {
+		if d.sound() {
+			homes[d.Underlying], first = d, d
+			sound++
+		}
+	}
+	return slices.DeleteFunc(drafts, func(d *draft) bool {
+		damaged := d.Underlying == "" && first.Underlying != "" || d.Date.IsZero() && !first.Date.IsZero()
+		if stray := damaged || !d.whole || sound == 1 && len(d.Quotes) == 1; d.sound() || !stray {
+			return false
+		}
+		home := cmp.Or(homes[d.Underlying], first)
+		home.Quotes = append(home.Quotes, d.Quotes...)
+		home.bad += d.bad
+		for _, fault := range d.faults {
+			home.reject(0, fault)
+		}
+		return true
+	})
+}

@@ -1,0 +1,161 @@
+package marketdata
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/localvol/localvol/internal/layout"
+	"github.com/localvol/localvol/internal/tabular"
+)
+
+const (
+	// maxTitleRows is how far down a sheet its header is looked for.
+	maxTitleRows = 50
+	// sampleRows is how many rows show what a column holds.
+	sampleRows = 20
+	// maxMatrixCells bounds a matrix, which is held whole.
+	maxMatrixCells = 1 << 20
+)
+
+// table is a file being read, and what holds for all of its chains.
+type table struct {
+	source
+	name string
+	opts Options
+
+	plan    *layout.Plan
+	header  layout.Row
+	titles  []layout.Row
+	title   layout.Title
+	dialect dialect
+	tallies [layout.Fields]tally
+	notes   []string // warnings for every chain
+}
+
+func (t *table) notef(format string, args ...any) {
+	t.notes = append(t.notes, fmt.Sprintf(format, args...))
+}
+
+func (t *table) read() ([]*Chain, error) {
+	if err := t.findSheet(); err != nil {
+		return nil, cmp.Or(t.failure(), err)
+	}
+	if err := t.settleDialect(); err != nil {
+		return nil, err
+	}
+	c := newCollector(t)
+	for more := true; more; more = t.continues() {
+		if err := c.readSheet(); err != nil {
+			return nil, err
+		}
+	}
+	if err := t.failure(); err != nil {
+		return nil, err
+	}
+	t.notes = slices.Concat(t.rows.Notes(), t.notes)
+	return c.finish()
+}
+
+// findSheet stops under the first header of quotes. If there is none, the
+// error is about the row that came closest.
+func (t *table) findSheet() error {
+	failure, closest := errors.New("the file is empty"), -1
+	for first := true; first || t.nextSheet(); first = false {
+		known, err := t.findHeader()
+		if err == nil {
+			if !first {
+				t.notef("the quotes are read from the sheet %.40q", t.rows.Sheet())
+			}
+			return nil
+		}
+		if known > closest {
+			failure, closest = err, known
+		}
+	}
+	return failure
+}
+
+// findHeader looks for a row of column names, and failing that for a matrix.
+// With an error it returns how many names the best row had.
+func (t *table) findHeader() (closest int, failure error) {
+	closest, failure = -1, errors.New("the sheet is empty")
+	mapping, _ := t.opts.mapping()
+	for i := 0; i <= maxTitleRows; i++ {
+		rows := t.peek(i + 1 + sampleRows)
+		if i >= len(rows) {
+			break
+		}
+		var above []tabular.Cell
+		if i > 0 {
+			above = rows[i-1].Cells
+		}
+		plan, err := layout.Recognise(rows[i].Cells, above, rows[i+1:], mapping)
+		if err == nil {
+			t.plan, t.titles, t.header, t.ahead = plan, rows[:i], rows[i], t.ahead[i+1:]
+			return 0, nil
+		}
+		if known := layout.Known(rows[i].Cells); known > closest {
+			closest, failure = known, fmt.Errorf("in the header %.80q %w", layout.Join(rows[i].Cells), err)
+		}
+	}
+	rows := t.peek(maxTitleRows + 2)
+	for i := 0; i+1 < len(rows); i++ {
+		if m, ok := layout.AsMatrix(rows[i].Cells); ok && layout.Filled(rows[i+1].Cells) < 2*len(rows[i].Cells) {
+			t.titles, t.header, t.ahead = rows[:i], rows[i], t.ahead[i+1:]
+			return max(closest, 2), t.unfold(m)
+		}
+		if layout.Known(rows[i].Cells) >= 3 { // the numbers below are a table's
+			break
+		}
+	}
+	return closest, failure
+}
+
+// unfold replaces a matrix's rows by one for each vol.
+func (t *table) unfold(m *layout.Matrix) error {
+	most := maxMatrixCells / len(t.header.Cells)
+	body := t.peek(most + 1)
+	if len(body) > most {
+		return fmt.Errorf("its matrix has more than %d cells; save it with one row a quote", maxMatrixCells)
+	}
+	var titles []string
+	for _, row := range t.titles {
+		titles = append(titles, layout.Join(row.Cells))
+	}
+	header, rows, note, err := m.Unfold(body, strings.Join(titles, " "))
+	if err != nil {
+		return err
+	}
+	if t.plan, err = layout.Recognise(header, nil, rows[:min(len(rows), sampleRows)], nil); err != nil {
+		return fmt.Errorf("in the matrix under row %d %w", t.header.Position, err)
+	}
+	t.plan.Matrix, t.plan.Canonical, t.ahead = true, false, rows
+	if note != "" {
+		t.notes = append(t.notes, note)
+	}
+	return nil
+}
+
+// continues moves under the same header on a later sheet, as where calls and
+// puts have one each. The rows must then say what they are quotes of.
+func (t *table) continues() bool {
+	for t.nextSheet() {
+		rows := t.peek(maxTitleRows + 1)
+		i := slices.IndexFunc(rows, func(r layout.Row) bool { return slices.Equal(layout.Keys(r.Cells), t.plan.Keys) })
+		if i >= 0 && (t.plan.Has(layout.Symbol) || t.plan.Has(layout.Underlying)) {
+			t.notef("the sheet %.40q has the same columns, and is read too", t.rows.Sheet())
+			t.titles, t.ahead = rows[:i], t.ahead[i+1:]
+			return true
+		}
+		if slices.ContainsFunc(rows, func(r layout.Row) bool {
+			_, matrix := layout.AsMatrix(r.Cells)
+			return matrix || layout.Known(r.Cells) >= 3
+		}) {
+			t.notef("the sheet %.40q may hold quotes too, and is not read; save it on its own to use it", t.rows.Sheet())
+		}
+	}
+	return false
+}
