@@ -190,7 +190,8 @@ func (c *collector) draftFor(key chainKey) *draft {
 	if !key.date.IsZero() && !c.plan.Has(layout.Years) {
 		own.date = c.closeBefore(own.underlying, key.date)
 	}
-	d := c.byKey[own]
+	plain := chainKey{listing.Plain(own.underlying), own.date} // "spx" and "^SPX" are one
+	d := c.byKey[plain]
 	if d == nil {
 		d = &draft{Chain: Chain{Underlying: own.underlying, Date: own.date}, index: int32(len(c.drafts)), saved: c.title.Saved}
 		if !key.date.IsZero() && !key.date.Equal(own.date) {
@@ -199,7 +200,7 @@ func (c *collector) draftFor(key chainKey) *draft {
 		d.skipped = !c.picks(d)
 		c.drafts = append(c.drafts, d)
 	}
-	c.byKey[key], c.byKey[own], c.last = d, d, d
+	c.byKey[key], c.byKey[plain], c.last = d, d, d
 	return d
 }
 

@@ -86,10 +86,10 @@ func (c *collector) inferDate(d *draft) {
 	perYear := max(c.plan.DaysPerYear, daysPerYear)
 	byYears, source := d.dateByYears(perYear), ""
 	switch named := layout.FileTitle(c.name).Date; {
-	case !c.title.Date.IsZero() && c.plan.DaysPerYear == 0:
-		d.Date, source = c.title.Date, "the title"
 	case !lastTrade.IsZero():
 		d.Date, source = midnight(lastTrade), "the latest trade"
+	case !c.title.Date.IsZero() && (byYears.IsZero() || c.plan.Matrix) && c.opts.Date.IsZero() && d.canBeDated(c.title.Date):
+		d.Date, source = c.title.Date, "the title"
 	case !byYears.IsZero():
 		d.Date, source = byYears, "the nearest expiry less the time to it"
 		d.checkYears(perYear)
@@ -111,7 +111,7 @@ func (c *collector) inferDate(d *draft) {
 	}
 }
 
-// canBeDated reports whether a date is not, or not after, the chain's first expiry.
+// canBeDated reports whether a date could be the chain's, and is not just its expiry.
 func (d *draft) canBeDated(day time.Time) bool {
 	var first, last time.Time
 	for i := range d.Quotes {

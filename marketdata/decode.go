@@ -263,6 +263,9 @@ func (d *decoder) setSymbol(symbol string) bool {
 		}
 	}
 	if !ok {
+		if !d.has[layout.Expiry] {
+			d.expiry = time.Time{}
+		}
 		return false
 	}
 	if !d.has[layout.Expiry] {

@@ -96,11 +96,11 @@ func (t *table) settleMarks() error {
 // settleOrder finds whether days or months come first: from dates that have one
 // reading, or else from which reading makes sense.
 func (t *table) settleOrder() error {
-	switch {
-	case t.opts.DateOrder == DayFirst:
+	switch t.opts.DateOrder {
+	case DayFirst:
 		t.dialect.order = tabular.DayFirst
 		return nil
-	case t.opts.DateOrder == MonthFirst:
+	case MonthFirst:
 		t.dialect.order = tabular.MonthFirst
 		return nil
 	}

@@ -241,6 +241,14 @@ func FuzzRead(f *testing.F) {
 	for _, seed := range []string{cboeText, gatheralText, twoNames} {
 		f.Add([]byte(seed))
 	}
+	samples, _ := filepath.Glob("testdata/*.csv")
+	for _, path := range samples {
+		data, err := os.ReadFile(path)
+		if err != nil {
+			f.Fatal(err)
+		}
+		f.Add(data)
+	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		chains, err := ReadAllFrom(bytes.NewReader(data), "fuzz", Options{})
 		if err != nil && strings.Contains(err.Error(), "\n") || err == nil && len(chains) == 0 {

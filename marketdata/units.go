@@ -232,16 +232,17 @@ func (u units) toCurrency(d *draft) {
 	if !u.coin || strings.Contains(d.Underlying, "_USD") {
 		return
 	}
-	d.fail(Malformed, "the price is in coin and there is no underlying_price; add it, or give --spot", func(q *Quote) bool {
+	for i := range d.Quotes {
+		q := &d.Quotes[i]
 		level := q.Forward
 		if math.IsNaN(level) {
 			level = q.Spot
 		}
-		if q.Bid, q.Ask, q.Price = q.Bid*level, q.Ask*level, q.Price*level; math.IsNaN(q.Rate) {
-			q.Rate = 0
-		}
-		return math.IsNaN(level)
-	})
+		q.Bid, q.Ask, q.Price = tabular.Divide(q.Bid*level, 1), tabular.Divide(q.Ask*level, 1), tabular.Divide(q.Price*level, 1)
+		q.Rate = zeroIfNaN(q.Rate)
+	}
+	d.fail(Malformed, "the price is in coin and there is no underlying_price; add it, or give --spot",
+		func(q *Quote) bool { return math.IsNaN(q.Forward) && math.IsNaN(q.Spot) })
 }
 
 // toStrikes multiplies moneyness by the spot, or by the forward if the file

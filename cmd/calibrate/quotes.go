@@ -123,8 +123,8 @@ func (f *quotesFlags) readFile(cmd *cobra.Command, path string) ([]optimize.Fitt
 	for _, chain := range chains {
 		unusable := map[marketdata.Status]int{}
 		for _, q := range chain.Quotes {
-			if q.Status == marketdata.Merged || q.Status == marketdata.Superseded {
-				continue // one row a contract
+			if !isContract(&q) {
+				continue
 			}
 			rows = append(rows, optimize.FittedQuote{Quote: q})
 			if q.Status != "" && q.Status != marketdata.Used {
@@ -143,6 +143,12 @@ func (f *quotesFlags) readFile(cmd *cobra.Command, path string) ([]optimize.Fitt
 		}
 	}
 	return rows, nil
+}
+
+// isContract is false for a contract's second row, and for a footer or the like.
+func isContract(q *marketdata.Quote) bool {
+	return q.Status != marketdata.Merged && q.Status != marketdata.Superseded &&
+		finite(q.Strike) && (finite(q.ExpiryYears) || !q.Expiry.IsZero())
 }
 
 func isoDate(t time.Time) string {

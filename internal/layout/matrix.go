@@ -207,5 +207,5 @@ func timeName(labels []tabular.Cell, corner string) string {
 	case strings.Contains(corner, "day") || strings.Contains(corner, "dte"):
 		return Days.String()
 	}
-	return Term.String()
+	return "time to expiry"
 }
