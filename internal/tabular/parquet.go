@@ -1,53 +1,111 @@
 package tabular
 
 import (
+	"encoding/base64"
 	"errors"
-	"fmt"
 	"io"
-	"math"
-	"strconv"
 	"strings"
 
-	"github.com/parquet-go/parquet-go"
+	"github.com/apache/arrow/go/v17/arrow"
+	"github.com/apache/arrow/go/v17/arrow/ipc"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 )
 
-// parquetRows reads a Parquet file's leaf columns, a batch of rows at a time.
+// parquetRows reads a Parquet file's flat columns, a page of each at a time.
+//
+// The library decodes the footer and the values, but its own row reader
+// believes every length in a file: one wrong byte can make it allocate until
+// the process dies. So the pages are walked here.
 type parquetRows struct {
 	single
-	reader   *parquet.GenericReader[any]
-	columns  []func(parquet.Value) Cell
+	pages    pageSource
+	groups   []format.RowGroup // those not yet begun
+	columns  []*parquetColumn
 	cells    []Cell
-	buffer   []parquet.Row
-	pending  []parquet.Row
+	left     int64 // rows in the current group
+	total    int
 	position int
 	started  bool
 }
 
 func openParquet(r io.ReaderAt, size int64) (_ Rows, err error) {
-	defer explainDamage(&err)
-	file, err := parquet.OpenFile(r, size, parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
+	defer explainDamage("Parquet", &err)
+	footer, err := readFooter(r, size, "PAR1")
 	if err != nil {
 		return nil, err
 	}
-	p := &parquetRows{reader: parquet.NewGenericReader[any](file), buffer: make([]parquet.Row, 256)}
-	for _, path := range file.Schema().Columns() {
-		leaf, _ := file.Schema().Lookup(path...)
-		p.columns = append(p.columns, converter(leaf.Node.Type()))
-		p.cells = append(p.cells, Text(strings.Join(path, ".")))
+	var meta format.FileMetaData
+	if _, err := decodeThrift(footer, &meta); err != nil {
+		return nil, err
 	}
-	return p, nil
+	p := &parquetRows{pages: pageSource{file: r, size: size}, groups: meta.RowGroups}
+	for _, group := range p.groups {
+		if group.NumRows > int64(maxRows-p.total) {
+			return nil, errTooManyRows
+		}
+		p.total += int(max(group.NumRows, 0))
+	}
+	if int64(p.total) != meta.NumRows && meta.NumRows != 0 { // some writers leave the total at 0
+		return nil, errors.New("its row counts disagree")
+	}
+	return p, p.setSchema(meta.Schema, arrowTypes(meta.KeyValueMetadata))
 }
 
-// explainDamage words the library's errors, and the panics that a corrupt
-// file can cause in it.
-func explainDamage(err *error) {
-	if cause := recover(); cause != nil {
-		*err = fmt.Errorf("%v", cause)
+// setSchema keeps the root's children that are leaves. The schema is a tree
+// listed depth first.
+func (p *parquetRows) setSchema(schema []format.SchemaElement, original map[string]arrow.DataType) error {
+	if len(schema) == 0 {
+		return errors.New("it has no columns")
 	}
-	if *err != nil && *err != io.EOF { //nolint:errorlint // only a bare EOF is the table's end
-		*err = fmt.Errorf("the Parquet file is truncated or damaged (%s); write or copy it again", (*err).Error())
+	var skipped []string
+	leaf, nested := 0, int64(0) // nested counts the descendants still to come of a skipped column
+	for _, e := range schema[1:] {
+		children, isLeaf := int64(e.NumChildren.V), e.NumChildren.V == 0 && e.Type.Valid
+		var cell parquetConverter
+		if nested == 0 && isLeaf && e.RepetitionType.V != format.Repeated {
+			cell = p.converter(e, original[e.Name])
+		}
+		switch {
+		case nested > 0:
+			nested += children - 1
+		case cell == nil:
+			skipped, nested = append(skipped, e.Name), children
+		default:
+			p.cells = append(p.cells, Text(e.Name))
+			p.columns = append(p.columns, &parquetColumn{
+				source: &p.pages, leaf: leaf, physical: physicalType(e), cell: cell,
+				optional: e.RepetitionType.V == format.Optional,
+			})
+		}
+		if isLeaf {
+			leaf++
+		}
 	}
+	if leaf > maxColumns {
+		return errTooWide
+	}
+	p.noteSkipped(skipped)
+	return nil
+}
+
+// arrowTypes returns the columns' types before Arrow wrote them as Parquet,
+// which has no place of its own for a time zone or a duration.
+func arrowTypes(metadata []format.KeyValue) (types map[string]arrow.DataType) {
+	for _, pair := range metadata {
+		if pair.Key != "ARROW:schema" {
+			continue
+		}
+		in := &meter{r: base64.NewDecoder(base64.StdEncoding, strings.NewReader(pair.Value))}
+		// A schema too new for the library leaves Parquet's own types, which are sound.
+		if reader, err := ipc.NewReaderFromMessageReader(&messages{in: in, table: &single{}}); err == nil {
+			types = map[string]arrow.DataType{}
+			for _, f := range reader.Schema().Fields() {
+				types[f.Name] = f.Type
+			}
+		}
+	}
+	return types
 }
 
 func (p *parquetRows) Next() (_ []Cell, err error) {
@@ -55,110 +113,55 @@ func (p *parquetRows) Next() (_ []Cell, err error) {
 		p.started = true
 		return p.cells, nil
 	}
-	defer explainDamage(&err)
-	if len(p.pending) == 0 {
-		if p.Remaining() == 0 {
+	defer explainDamage("Parquet", &err)
+	for p.left <= 0 {
+		if len(p.groups) == 0 {
 			return nil, io.EOF
 		}
-		n, err := p.reader.ReadRows(p.buffer)
-		if err != nil && !errors.Is(err, io.EOF) {
-			return nil, err
-		}
-		if n == 0 {
-			return nil, io.ErrUnexpectedEOF
-		}
-		p.pending = p.buffer[:n]
-	}
-	for _, v := range p.pending[0] {
-		switch i := v.Column(); {
-		case v.IsNull():
-			p.cells[i] = Cell{}
-		case !repeats(p.cells[i], v):
-			p.cells[i] = p.columns[i](v)
+		group := &p.groups[0]
+		p.groups, p.left = p.groups[1:], group.NumRows
+		for _, c := range p.columns {
+			c.begin(&group.Columns[c.leaf].MetaData, group.NumRows)
 		}
 	}
-	p.pending = p.pending[1:]
+	for i, c := range p.columns {
+		if p.cells[i], err = c.next(); err != nil {
+			return nil, noEOF(err)
+		}
+	}
+	p.left--
 	p.position++
 	return p.cells, nil
 }
 
-// repeats reports whether v is the text that c holds, to save copying it.
-func repeats(c Cell, v parquet.Value) bool {
-	return c.kind == textCell && v.Kind() == parquet.ByteArray && c.text == string(v.ByteArray())
-}
-
 func (p *parquetRows) Position() int { return p.position }
 
-func (p *parquetRows) Remaining() int { return max(int(p.reader.NumRows())-p.position, 0) }
+func (p *parquetRows) Remaining() int { return p.total - p.position }
 
-const (
-	secondsPerDay = 86400
-	julianDay1970 = 2440588
-)
-
-// converter returns the function that makes cells of a column's values.
-func converter(t parquet.Type) func(parquet.Value) Cell {
-	logical := t.LogicalType()
-	if logical == nil {
-		return plainCell
-	}
-	switch l := logical.Value.(type) {
-	case *format.DateType:
-		return func(v parquet.Value) Cell { return Cell{kind: timeCell, number: integer(v) * secondsPerDay} }
-	case *format.TimestampType:
-		perSecond := 1e9
-		switch l.Unit.Value.(type) {
-		case *format.MilliSeconds:
-			perSecond = 1e3
-		case *format.MicroSeconds:
-			perSecond = 1e6
-		}
-		return func(v parquet.Value) Cell { return Cell{kind: timeCell, number: math.Round(integer(v) / perSecond)} }
-	case *format.DecimalType:
-		scale := math.Pow10(int(l.Scale))
-		return func(v parquet.Value) Cell { return number(integer(v) / scale) }
-	}
-	return plainCell
+func (p *parquetRows) Close() error {
+	p.pages.close()
+	return nil
 }
 
-func plainCell(v parquet.Value) Cell {
-	switch v.Kind() {
-	case parquet.Double:
-		return number(v.Double())
-	case parquet.Float:
-		return number(float64(v.Float()))
-	case parquet.Int32, parquet.Int64:
-		return number(integer(v))
-	case parquet.Int96: // the legacy timestamp, whose last word is a Julian day
-		return Cell{kind: timeCell, number: (float64(v.Int96()[2]) - julianDay1970) * secondsPerDay}
-	case parquet.Boolean:
-		return Text(strconv.FormatBool(v.Boolean()))
-	}
-	return Text(string(v.ByteArray()))
+// decodeThrift decodes the structure that data begins with, and returns its size.
+func decodeThrift[T format.FileMetaData | format.PageHeader](data []byte, into *T) (int, error) {
+	r := &boundedThrift{thriftReader: new(thrift.CompactProtocol).NewReaderFromBytes(data), left: len(data)}
+	err := thrift.NewDecoder(r).Decode(into)
+	return r.BytesRead(), noEOF(err)
 }
 
-// number makes NaN an empty cell: it is how numeric arrays say "missing".
-func number(x float64) Cell {
-	if math.IsNaN(x) {
-		return Cell{}
-	}
-	return Cell{kind: numberCell, number: x}
+type thriftReader = thrift.Reader
+
+// boundedThrift refuses lists with more elements than there are bytes.
+type boundedThrift struct {
+	thriftReader
+	left int
 }
 
-// integer reads a whole number, which as bytes is big-endian two's complement.
-func integer(v parquet.Value) float64 {
-	switch v.Kind() {
-	case parquet.Int32:
-		return float64(v.Int32())
-	case parquet.Int64:
-		return float64(v.Int64())
+func (b *boundedThrift) ReadList() (thrift.List, error) {
+	list, err := b.thriftReader.ReadList()
+	if b.left -= int(list.Size); b.left < 0 {
+		return thrift.List{}, errLength
 	}
-	x := 0.0
-	for i, b := range v.ByteArray() {
-		if i == 0 && b >= 0x80 {
-			x = -1
-		}
-		x = 256*x + float64(b)
-	}
-	return x
+	return list, err
 }

@@ -1,5 +1,11 @@
 // Package tabular turns a file into rows of cells, one row at a time. It
-// recognises the format by content: comma-separated text or Parquet.
+// recognises the format by content: delimited text, xlsx, Parquet or Arrow,
+// bare or inside gzip or zip. docs/files.md has the dialects and the limits.
+//
+// Workbooks are read with archive/zip and encoding/xml because importing
+// excelize slows every start of the program: 6 ms in its own initialisation
+// and 12 ms in all, measured on an otherwise empty program, where a whole fit
+// takes about 60 ms.
 package tabular
 
 import (
@@ -16,7 +22,8 @@ type Rows interface {
 	// Next returns the next row, valid until the next call, or io.EOF.
 	Next() ([]Cell, error)
 	// Position is where a person would look for the last row returned: its
-	// line in a text file, its number among the data rows otherwise.
+	// line in a text file, its row in a sheet, its number among the data rows
+	// otherwise.
 	Position() int
 	// Remaining estimates how many rows are left; it is 0 if unknown.
 	Remaining() int
@@ -29,7 +36,7 @@ type Rows interface {
 	// a run of spaces. It is 0 for other formats.
 	Delimiter() rune
 	// Notes says what has been assumed or left out so far, such as a code page.
-	// It is complete once Next has returned io.EOF.
+	// It is complete once Next has returned io.EOF, and covers the current sheet.
 	Notes() []string
 	// Close releases what Open took. It does not close the reader.
 	Close() error
@@ -47,30 +54,82 @@ func (*single) Close() error      { return nil }
 // Open recognises the table in r. If r is also an io.ReaderAt, size is its
 // length; for a stream, size is 0.
 func Open(r io.Reader, size int64) (Rows, error) {
-	buffered := bufio.NewReaderSize(r, 32<<10)
-	head, err := buffered.Peek(512)
-	if err != nil && !errors.Is(err, io.EOF) {
-		return nil, err
+	if size > maxBytes {
+		return nil, errTooLarge
 	}
-	switch {
-	case bytes.HasPrefix(head, []byte("PAR1")):
-		if at, ok := r.(io.ReaderAt); ok && size > 0 {
-			return openParquet(at, size)
-		}
-		// Parquet's index is at its end, so a stream must be held whole.
-		whole, err := io.ReadAll(buffered)
-		if err != nil {
-			return nil, err
-		}
-		return openParquet(bytes.NewReader(whole), int64(len(whole)))
-	case bytes.IndexByte(head, 0) >= 0:
-		return nil, errors.New("it is neither UTF-8 text nor Parquet; save it as CSV")
-	case bytes.HasPrefix(head, []byte(byteOrderMark)):
-		if _, err := buffered.Discard(len(byteOrderMark)); err != nil {
-			return nil, fmt.Errorf("skipping the byte-order mark: %w", err)
-		}
-	}
-	return openText(buffered, size), nil
+	return open(r, size, 0)
 }
 
-const byteOrderMark = "\xef\xbb\xbf"
+// open recognises a table that lies inside depth layers of compression.
+func open(r io.Reader, size int64, depth int) (Rows, error) {
+	if depth > maxLayers {
+		return nil, limitError(fmt.Sprintf("it is compressed more than %d times over; unpack it first", maxLayers))
+	}
+	in := bufio.NewReaderSize(&meter{r: r}, headSize)
+	head, err := peek(in)
+	if err != nil {
+		return nil, err
+	}
+	var openAt func(io.ReaderAt, int64) (Rows, error)
+	switch {
+	case begins(head, "\x1f\x8b"):
+		return openGzip(in, depth)
+	case begins(head, "\xff\xff\xff\xff"):
+		return openArrowStream(in)
+	case begins(head, "PAR1"):
+		openAt = openParquet
+	case begins(head, "ARROW1"):
+		openAt = openArrowFile
+	case begins(head, "PK\x03\x04"), begins(head, "PK\x05\x06"):
+		openAt = func(at io.ReaderAt, size int64) (Rows, error) { return openZip(at, size, depth) }
+	default:
+		if err := refuseForeign(head); err != nil {
+			return nil, err
+		}
+		return openText(in, size)
+	}
+	if at, ok := r.(io.ReaderAt); ok && size > 0 {
+		return openAt(at, size)
+	}
+	return openSpooled(in, openAt)
+}
+
+// headSize is how many bytes a format is recognised from.
+const headSize = 512
+
+func peek(in *bufio.Reader) ([]byte, error) {
+	head, err := in.Peek(headSize)
+	if errors.Is(err, io.EOF) {
+		err = nil
+	}
+	return head, err
+}
+
+func begins(head []byte, magic string) bool { return bytes.HasPrefix(head, []byte(magic)) }
+
+// refuseForeign names the formats that people mistake for ones we read.
+func refuseForeign(head []byte) error {
+	const export, unpack = "save the table as CSV, xlsx or Parquet", "unpack it first, or use gzip"
+	for _, f := range []struct {
+		at                  int
+		magic, name, remedy string
+	}{
+		{0, "\xd0\xcf\x11\xe0", "a legacy .xls or a password-protected workbook", "save it as xlsx without a password, or as CSV"},
+		{0, "FEA1", "Feather version 1", "write it as version 2"},
+		{0, "PARE\x15", "encrypted Parquet", "write it without encryption"},
+		{0, "%PDF-", "a PDF", export},
+		{0, "SQLite format", "a SQLite database", export},
+		{0, "\x89HDF", "an HDF5 file", export},
+		{4, "1AY&SY", "compressed with bzip2", unpack},
+		{0, "\xfd7zXZ", "compressed with xz", unpack},
+		{0, "\x28\xb5\x2f\xfd", "compressed with zstd", unpack},
+		{0, "7z\xbc\xaf", "a 7-Zip archive", unpack},
+		{257, "ustar\x00", "a tar archive", "unpack it first"},
+		{257, "ustar  \x00", "a tar archive", "unpack it first"},
+	} {
+		if begins(head[min(f.at, len(head)):], f.magic) {
+			return fmt.Errorf("it is %s, which cannot be read; %s", f.name, f.remedy)
+		}
+	}
+	return nil
+}

@@ -1,100 +1,270 @@
 package tabular
 
 import (
+	"archive/zip"
 	"bytes"
-	"encoding/csv"
+	"compress/gzip"
 	"errors"
 	"io"
-	"math"
+	"math/rand/v2"
+	"os"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
+	"testing/iotest"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
-	"github.com/parquet-go/parquet-go"
 )
 
-func readAll(data []byte, size int) (table [][]string, positions []int, err error) {
-	rows, err := Open(bytes.NewReader(data), int64(size))
-	for err == nil {
-		var row []Cell
-		if row, err = rows.Next(); err == nil {
-			var texts []string
-			for _, c := range row {
-				texts = append(texts, c.String())
-			}
-			table, positions = append(table, texts), append(positions, rows.Position())
-		}
-	}
-	if errors.Is(err, io.EOF) {
-		err = nil
-	}
-	return table, positions, err
+// contents is all that Rows says of a sheet.
+type contents struct {
+	rows      [][]string
+	positions []int
+	notes     string
+	delimiter rune
 }
 
-func TestTextKeepsLineNumbers(t *testing.T) {
-	table, lines, err := readAll([]byte(byteOrderMark+"a, b \r\n\r\n\"x,\ny\", 2,3\nc,5\" pipe,6\nlast"), 0)
+func drain(rows Rows) (c contents, _ error) {
+	for {
+		row, err := rows.Next()
+		if errors.Is(err, io.EOF) {
+			c.notes, c.delimiter = strings.Join(rows.Notes(), "\n"), rows.Delimiter()
+			return c, nil
+		}
+		if err != nil {
+			return c, err
+		}
+		texts := make([]string, len(row))
+		for i, cell := range row {
+			texts[i] = cell.String()
+		}
+		c.rows, c.positions = append(c.rows, texts), append(c.positions, rows.Position())
+	}
+}
+
+func readFrom(r io.Reader, size int) (contents, error) {
+	rows, err := Open(r, int64(size))
+	if err != nil {
+		return contents{}, err
+	}
+	defer rows.Close()
+	return drain(rows)
+}
+
+func readBytes(data []byte) (contents, error) { return readFrom(bytes.NewReader(data), len(data)) }
+
+func must(t testing.TB, err error) {
+	t.Helper()
 	if err != nil {
 		t.Fatal(err)
 	}
-	if diff := cmp.Diff([][]string{{"a", "b"}, {"x,\ny", "2", "3"}, {"c", `"`}, {"last"}}, table); diff != "" {
+}
+
+func expectRows(t *testing.T, data []byte, want [][]string) contents {
+	t.Helper()
+	got, err := readBytes(data)
+	must(t, err)
+	if diff := cmp.Diff(want, got.rows); diff != "" {
 		t.Error(diff)
 	}
-	if diff := cmp.Diff([]int{1, 3, 5, 6}, lines); diff != "" {
-		t.Error(diff)
+	return got
+}
+
+func expectError(t *testing.T, err error, want string) {
+	t.Helper()
+	if err == nil || !strings.Contains(err.Error(), want) {
+		t.Errorf("got %v, want %q", err, want)
 	}
 }
 
-func TestUnreadableFiles(t *testing.T) {
-	whole := sampleParquet(t, 10)
-	for want, data := range map[string][]byte{
-		"row 2 opens a quotation mark": []byte("a,b\n\"1,2\n3,4\n"),
-		"neither UTF-8 text":           {1, 0, 2},
-		"truncated or damaged":         whole[:len(whole)-20],
-	} {
-		if _, _, err := readAll(data, len(data)); err == nil || !strings.Contains(err.Error(), want) {
-			t.Errorf("got %v, want %q", err, want)
-		}
-	}
-}
-
-func sampleParquet(t testing.TB, n int) []byte {
-	type record struct {
-		Name  string    `parquet:"name"`
-		Day   int32     `parquet:"day,date"`
-		Stamp time.Time `parquet:"stamp,timestamp(microsecond)"`
-		Cents int64     `parquet:"cents,decimal(2:10)"`
-		Value *float64  `parquet:"value,optional"`
-	}
-	half, nan := 0.5, math.NaN()
-	records := make([]record, n)
-	for i := range records {
-		records[i] = record{[]string{"a", "a", "b"}[i%3], 365, time.Unix(86400+60, 0), -1250, []*float64{&half, nil, &nan}[i%3]}
-	}
+func gzipped(t testing.TB, data []byte) []byte {
 	var out bytes.Buffer
-	if err := parquet.Write(&out, records, parquet.MaxRowsPerRowGroup(400)); err != nil {
-		t.Fatal(err)
-	}
+	w := gzip.NewWriter(&out)
+	_, err := w.Write(data)
+	must(t, errors.Join(err, w.Close()))
 	return out.Bytes()
 }
 
-func TestParquetFromFileAndStream(t *testing.T) {
-	const n = 1000
-	want := [][]string{{"name", "day", "stamp", "cents", "value"}}
-	for i := range n {
-		want = append(want, []string{[]string{"a", "a", "b"}[i%3], "1971-01-01T00:00:00Z", "1970-01-02T00:01:00Z", "-12.5", []string{"0.5", "", ""}[i%3]})
+// zipped takes names and contents in turn.
+func zipped(t testing.TB, members ...string) []byte {
+	var out bytes.Buffer
+	w := zip.NewWriter(&out)
+	for member := range slices.Chunk(members, 2) {
+		f, err := w.Create(member[0])
+		must(t, err)
+		_, err = io.WriteString(f, member[1])
+		must(t, err)
 	}
-	data := sampleParquet(t, n)
-	for _, size := range []int{len(data), 0} {
-		table, positions, err := readAll(data, size)
-		if err != nil {
-			t.Fatal(err)
-		}
-		if !cmp.Equal(want, table) || positions[n] != n {
-			t.Errorf("size %d: %s", size, cmp.Diff(want, table))
+	must(t, w.Close())
+	return out.Bytes()
+}
+
+func samples(t testing.TB) map[string][]byte {
+	return map[string][]byte{
+		"text":         []byte("a;b\n1,5;\"x\"\n"),
+		"xlsx":         sampleWorkbook(t, false),
+		"Parquet":      sampleParquet(t),
+		"Arrow file":   sampleArrow(t, true),
+		"Arrow stream": sampleArrow(t, false),
+	}
+}
+
+func TestPackingAndStreamingChangeNothing(t *testing.T) {
+	for name, data := range samples(t) {
+		want, err := readBytes(data)
+		must(t, err)
+		for packing, packed := range map[string][]byte{
+			"bare": data,
+			"gzip": gzipped(t, data),
+			"zip":  zipped(t, "d/", "", "d/quotes", string(data), "__MACOSX/d/._quotes", "x", "README.txt", "x"),
+			"both": zipped(t, "quotes.gz", string(gzipped(t, data))),
+		} {
+			expectRows(t, packed, want.rows)
+			got, err := readFrom(iotest.OneByteReader(bytes.NewReader(packed)), 0)
+			if err != nil || len(got.rows) < 2 || !cmp.Equal(want, got, cmp.AllowUnexported(contents{})) {
+				t.Errorf("%s, %s, as a stream: %v, %v", name, packing, got, err)
+			}
 		}
 	}
+}
+
+func TestALargeStreamLeavesNoFile(t *testing.T) {
+	dir := t.TempDir()
+	t.Setenv("TMPDIR", dir)
+	data := sampleParquet(t)
+	want, err := readBytes(data)
+	must(t, err)
+	footer, err := readFooter(bytes.NewReader(data), int64(len(data)), "PAR1")
+	must(t, err)
+	cut := len(data) - 8 - len(footer)
+	got, err := readFrom(bytes.NewReader(slices.Concat(data[:cut], make([]byte, spoolInMemory), data[cut:])), 0)
+	must(t, err)
+	if left, _ := os.ReadDir(dir); len(left) > 0 || !cmp.Equal(want.rows, got.rows) {
+		t.Errorf("read %q, and left %v", got.rows, left)
+	}
+}
+
+func TestOtherFormatsAreNamed(t *testing.T) {
+	noise := make([]byte, 2000)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(noise)
+	for _, c := range [][2]string{
+		{"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1\x00", "legacy .xls"},
+		{"%PDF-1.7\n", "a PDF"},
+		{"FEA1\x00\x00", "Feather version 1"},
+		{"\n<!DOCTYPE html>\n", "HTML"},
+		{"[\n {\"a\": 1}]", "JSON"},
+		{string(noise), "not text"},
+		{string(make([]byte, 100)), "not text"},
+		{"\xff\xfe\x00\x00a\x00\x00\x00,\x00\x00\x00", "not text"}, // UTF-32
+		{string(zipped(t, "a.csv", "1", "b.csv", "2")), "2 data files"},
+		{string(zipped(t)), "0 data files"},
+		{string(zipped(t, "mimetype", "", "content.xml", "")), "OpenDocument"},
+	} {
+		_, err := readBytes([]byte(c[0]))
+		expectError(t, err, c[1])
+	}
+}
+
+func TestTruncationIsNeverSilent(t *testing.T) {
+	files := samples(t)
+	files["text"] = gzipped(t, files["text"])
+	for name, data := range files {
+		for size := 8; size < len(data); size += 1 + size/100 {
+			got, err := readBytes(data[:size])
+			if !strings.Contains(got.notes, "cut short") && (err == nil || !strings.Contains(err.Error(), "truncated or damaged")) {
+				t.Fatalf("%s cut to %d bytes: %v", name, size, err)
+			}
+		}
+	}
+}
+
+// endless repeats a block for ever.
+type endless struct {
+	block []byte
+	at    int
+}
+
+func (e *endless) Read(p []byte) (int, error) {
+	n := copy(p, e.block[e.at:])
+	e.at = (e.at + n) % len(e.block)
+	return n, nil
+}
+
+// skim reads every sheet and keeps nothing.
+func skim(r io.Reader, size int) error {
+	rows, err := Open(r, int64(size))
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for err == nil || (errors.Is(err, io.EOF) && rows.NextSheet()) {
+		_, err = rows.Next()
+	}
+	return err
+}
+
+func TestLimits(t *testing.T) {
+	nested := []byte("a,b\n")
+	for range maxLayers + 1 {
+		nested = gzipped(t, nested)
+	}
+	var claim bytes.Buffer
+	w := zip.NewWriter(&claim)
+	_, err := w.CreateRaw(&zip.FileHeader{Name: "a.csv", Method: zip.Deflate, UncompressedSize64: 1 << 30})
+	must(t, errors.Join(err, w.Close()))
+	longRow := []byte("a," + strings.Repeat("1", maxLine/2) + "\n")
+	for _, c := range []struct {
+		r    io.Reader
+		want string
+	}{
+		{&endless{block: bytes.Repeat([]byte("a"), 4096)}, "line 1 is over the limit of 1 MiB"},
+		{&endless{block: bytes.Repeat([]byte("\n"), 4096)}, "limit of 50000000 rows"},
+		{&endless{block: gzipped(t, longRow)}, "250 times its size"},
+		{&claim, "250 times its size"},
+		{strings.NewReader("a,b\n" + strings.Repeat(",", maxColumns)), "line 2: it is over the limit of 16384 columns"},
+		{strings.NewReader(strings.Repeat(`"",`, maxColumns)), "16384 columns"},
+		{bytes.NewReader(nested), "more than 3 times"},
+	} {
+		expectError(t, skim(c.r, 0), c.want)
+	}
+	_, err = Open(strings.NewReader("a,b"), maxBytes+1)
+	expectError(t, err, "16 GiB")
+	if err := skim(strings.NewReader(strings.Repeat(",", maxColumns-1)), 0); !errors.Is(err, io.EOF) {
+		t.Errorf("at the limit: %v", err)
+	}
+}
+
+// survive fails if reading a small file panics or allocates beyond the limits.
+func survive(t *testing.T, data []byte) {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	err := skim(bytes.NewReader(data), len(data))
+	runtime.ReadMemStats(&after)
+	if spent := after.TotalAlloc - before.TotalAlloc; spent > 2*freeUnpacked {
+		t.Fatalf("%d bytes took %d of memory (%v)", len(data), spent, err)
+	}
+}
+
+func TestCorruptFilesAreSurvived(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for _, data := range slices.Concat(parquetVariants(t), arrowVariants(t)) {
+		for range 60 {
+			broken := slices.Clone(data)
+			copy(broken[random.IntN(len(data)):], []string{"\xff\xff\xff\xff\x07", "\x7f", "\x00", "\xfc\xff\xff\xff\x7f"}[random.IntN(4)])
+			survive(t, broken)
+		}
+	}
+}
+
+func FuzzOpen(f *testing.F) {
+	for _, data := range slices.Concat(parquetVariants(f), arrowVariants(f)) {
+		f.Add(data)
+	}
+	f.Add(gzipped(f, []byte("a b\n1 2\n")))
+	f.Add([]byte("\xff\xfea\x00\t\x00\"\x00\r\x00"))
+	f.Fuzz(survive)
 }
 
 func TestCells(t *testing.T) {
@@ -112,31 +282,4 @@ func TestCells(t *testing.T) {
 	if got, ok := Text("03/04/2031").Date(); ok {
 		t.Errorf("an ambiguous date was read as %v", got)
 	}
-}
-
-// FuzzText checks rows and line numbers against encoding/csv alone.
-func FuzzText(f *testing.F) {
-	f.Add("a,b\r\n\r\n\"c\nd\", e\n\nf")
-	f.Add(strings.Repeat("1, 22,333\r\n\r\n", 9000) + "\"x\"\n")
-	f.Fuzz(func(t *testing.T, text string) {
-		text = "header\n" + strings.ReplaceAll(text, "\x00", "")
-		table, lines, err := readAll([]byte(text), len(text))
-		reference := csv.NewReader(strings.NewReader(text))
-		reference.FieldsPerRecord, reference.TrimLeadingSpace = -1, true
-		for i := 0; ; i++ {
-			want, wantErr := reference.Read()
-			if wantErr != nil {
-				if errors.Is(wantErr, io.EOF) && (err != nil || i != len(table)) {
-					t.Fatalf("%d rows and the error %v, want %d rows", len(table), err, i)
-				}
-				return
-			}
-			for j := range want {
-				want[j] = strings.TrimSpace(want[j])
-			}
-			if line, _ := reference.FieldPos(0); i >= len(table) || line != lines[i] || !slices.Equal(want, table[i]) {
-				t.Fatalf("line %d is %q; got %q at %v", line, want, table, lines)
-			}
-		}
-	})
 }

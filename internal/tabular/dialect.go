@@ -1,0 +1,176 @@
+package tabular
+
+import "strings"
+
+// dialect is how a text file's lines divide into cells.
+type dialect struct {
+	delimiter byte // a space stands for a run of spaces
+	width     int  // the usual number of cells in a row
+}
+
+// sampleLines is how many lines settle the dialect.
+const sampleLines = 200
+
+// statedDelimiter reads Excel's "sep=;" line.
+func statedDelimiter(line string) (byte, bool) {
+	line = strings.Trim(line, "\"\r")
+	if len(line) < 5 || !strings.EqualFold(line[:4], "sep=") || strings.Trim(line[5:], " ,;\t\"") != "" {
+		return 0, false
+	}
+	return line[4], line[4] < 0x80 && line[4] != '"'
+}
+
+// settleDialect picks the candidate that divides the first lines of text most
+// cleanly. The first candidate wins a tie.
+func settleDialect(text, candidates string) dialect {
+	var sample []string
+	for line := range strings.Lines(text) {
+		if strings.TrimSpace(line) != "" && len(sample) < sampleLines {
+			sample = append(sample, line)
+		}
+	}
+	var best dialect
+	bestScore := -1
+	for _, delimiter := range []byte(candidates) {
+		if d, score := tryDelimiter(sample, delimiter); score > bestScore {
+			best, bestScore = d, score
+		}
+	}
+	return best
+}
+
+// tryDelimiter scores each line by the square of its clean cells less its
+// unclean ones, so that a few rows of a table outweigh many titles.
+func tryDelimiter(sample []string, delimiter byte) (d dialect, score int) {
+	d.delimiter = delimiter
+	var fields []field
+	votes := map[int]int{}
+	for _, line := range sample {
+		if strings.IndexByte(line, delimiter) < 0 {
+			continue
+		}
+		var end ending
+		if fields, end = d.split(fields[:0], line); end != complete {
+			fields = fields[:len(fields)-1]
+		}
+		net := 0
+		for _, f := range fields {
+			net += cleanliness(f, delimiter)
+		}
+		if net > 1 {
+			score += net * net
+		}
+		if n := len(fields); end == complete {
+			if votes[n] += n; votes[n] >= votes[d.width] {
+				d.width = n
+			}
+		}
+	}
+	return d, score
+}
+
+// cleanliness is -1 for a cell that seems to hold several, else 1. Between
+// spaces only numbers count, since any sentence divides into clean words.
+func cleanliness(f field, delimiter byte) int {
+	text := strings.TrimSpace(f.text)
+	commas, digits, letters := 0, 0, 0
+	for i := 0; i < len(text) && !f.quoted; i++ {
+		switch c := text[i]; {
+		case isDigit(c):
+			digits++
+		case c == ';' || c == '\t' || c == '|':
+			return -1
+		case c == ',': // clean as a number's one decimal comma, or before its thousands
+			commas++
+			if n := leadingDigits(text[i+1:]); i == 0 || !isDigit(text[i-1]) || n == 0 || (commas > 1 && n != 3) {
+				return -1
+			}
+		case c == ' ' && delimiter == ',' && isDigit(text[i-1]) && leadingDigits(strings.TrimLeft(text[i:], " -")) > 0:
+			return -1
+		case c >= 'A':
+			letters++
+		}
+	}
+	if delimiter == ' ' && digits <= letters {
+		return 0
+	}
+	return 1
+}
+
+func leadingDigits(s string) int {
+	n := 0
+	for n < len(s) && isDigit(s[n]) {
+		n++
+	}
+	return n
+}
+
+// field is a cell's text, with its quotation marks undone.
+type field struct {
+	text   string
+	quoted bool
+}
+
+// ending is how splitting a line ended.
+type ending int
+
+const (
+	complete ending = iota
+	unclosed        // inside a quoted cell
+	stray           // at text that follows a closing quotation mark
+)
+
+// split appends the fields of line, stopping once there are too many. Unless
+// it ends complete, the last field is the rest of the line as it stands: where
+// its cells begin is not known.
+func (d dialect) split(fields []field, line string) ([]field, ending) {
+	if d.delimiter == ' ' {
+		line = strings.TrimSpace(line)
+	}
+	for len(fields) <= maxColumns {
+		line = d.skipPadding(line)
+		if line == "" || line[0] != '"' {
+			end := strings.IndexByte(line, d.delimiter)
+			if end < 0 {
+				return append(fields, field{text: line}), complete
+			}
+			fields, line = append(fields, field{text: line[:end]}), line[end+1:]
+			continue
+		}
+		text, after, closed := cutQuoted(line)
+		if !closed {
+			return append(fields, field{text: line}), unclosed
+		}
+		rest := d.skipPadding(after)
+		switch {
+		case rest == "":
+			return append(fields, field{text, true}), complete
+		case rest[0] == d.delimiter:
+			rest = rest[1:]
+		case d.delimiter != ' ' || rest == after:
+			return append(fields, field{text: line}), stray
+		}
+		fields, line = append(fields, field{text, true}), rest
+	}
+	return fields, complete
+}
+
+func (d dialect) skipPadding(s string) string {
+	for s != "" && (s[0] == ' ' || s[0] == '\r' || s[0] == '\n' || (s[0] == '\t' && d.delimiter != '\t')) {
+		s = s[1:]
+	}
+	return s
+}
+
+// cutQuoted takes the quoted cell that s begins with. In it, "" stands for ".
+func cutQuoted(s string) (text, after string, closed bool) {
+	for i := 1; ; i++ {
+		n := strings.IndexByte(s[i:], '"')
+		if n < 0 {
+			return "", "", false
+		}
+		if i += n + 1; i == len(s) || s[i] != '"' {
+			return strings.ReplaceAll(s[1:i-1], `""`, `"`), s[i:], true
+		}
+	}
+}
