@@ -14,6 +14,9 @@ const (
 	Butterfly Status = "butterfly_arbitrage"
 	// Calendar is a quote worth less than the same option at the expiry before.
 	Calendar Status = "calendar_arbitrage"
+	// Stray is a price that cannot be of the same underlying as those nearer the
+	// money, such as one from before a split.
+	Stray Status = "stray"
 	// StaleExpiry is a quote of an expiry that contradicts its neighbours as a whole.
 	StaleExpiry Status = "stale_expiry"
 

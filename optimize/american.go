@@ -75,6 +75,9 @@ func (j job) fitAmerican(ctx context.Context) (*selection, error) {
 			return s, nil
 		}
 		copy(f.premiums, s.chosen.early.premiums)
+		if fits > 1 {
+			continue // from here the forwards stay, so that the premiums can come to rest
+		}
 		if err := f.settle(ctx, model, true, settledForward); err != nil {
 			return nil, err
 		}
@@ -98,6 +101,7 @@ func (f *americanFit) outline(ctx context.Context, ratio float64, targets int) (
 	p.expiries = apart
 	p = p.sample(len(apart), targets)
 	a := p.newAttempt(Spline, 1)
+	a.outline = true
 	err = guarded(func() error { return p.fitSpline(ctx, a, func(*surface.Surface, float64) {}) })
 	return a.surface, err
 }
@@ -133,6 +137,7 @@ func (f *americanFit) settle(ctx context.Context, model *premium.Model, exact bo
 		if err := f.book.SetState(next); err != nil {
 			return err
 		}
+		next = f.book.State()
 		if moved(state, next) < tolerance || i == 11 {
 			return update(f.all)
 		}
@@ -169,7 +174,8 @@ func (f *americanFit) reprice(a *attempt, model *premium.Model) error {
 }
 
 // unsettled returns the share of the targets near the money whose premium on the
-// fitted surface is not the one taken off, by 2 vol bp or a tenth of their widths.
+// fitted surface is not the one taken off, by 2 vol bp, though always by a tenth
+// to a quarter of their widths.
 // One that is well past that counts up to four times.
 func (s *selection) unsettled() float64 {
 	var near, off float64
@@ -177,7 +183,7 @@ func (s *selection) unsettled() float64 {
 		for i := range e.targets {
 			if t := &e.targets[i]; math.Abs(t.X) < 1.5*t.Stdev {
 				near++
-				if times := math.Abs(s.chosen.early.excess[t.Quote]) / t.Mid / max(2*basisPoint*t.perVol, t.width/10); times > 1 {
+				if times := math.Abs(s.chosen.early.excess[t.Quote]) / t.Mid / max(min(2*basisPoint*t.perVol, t.width/4), t.width/10); times > 1 {
 					off += min(times*times, 4)
 				}
 			}

@@ -22,6 +22,8 @@ type attempt struct {
 	stop       Stop
 	err        error
 	iterations int
+	outline    bool     // only a sketch for early-exercise premiums
+	roughened  []string // the expiries that were given a knot a quote to reach their spreads
 	// solved is ln price on the fit's own grid, by quote, and rejected the
 	// reasons of the targets that the fit left out.
 	solved   []float64

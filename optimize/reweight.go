@@ -40,12 +40,28 @@ func (m *meter) ignoreOutliers() (found bool) {
 // for which the others usually have room to spare. It reports whether there were any.
 func (m *meter) stressNearMisses() (found bool) {
 	for i := range m.targets {
-		t, r := &m.targets[i], m.residual(i)
-		if size := math.Abs(r); size > 0.6 && size < 3 && t.hasSpread() && m.stress[i] > 0 {
-			if price := t.Mid * math.Exp(r*t.width); price < t.Bid || price > t.Ask {
-				m.stress[i], found = 4*m.stress[i], true
-			}
+		if m.outside(i) && math.Abs(m.residual(i)) < 3 {
+			m.stress[i], found = 4*m.stress[i], true
 		}
 	}
 	return found
+}
+
+// outside reports whether a target that has weight, and a spread, is outside it.
+func (m *meter) outside(i int) bool {
+	t, r := &m.targets[i], m.residual(i)
+	if math.Abs(r) < 0.6 || !t.hasSpread() || m.stress[i] == 0 {
+		return false
+	}
+	price := t.Mid * math.Exp(r*t.width)
+	return price < t.Bid || price > t.Ask
+}
+
+func (m *meter) misses() (n int) {
+	for i := range m.targets {
+		if m.outside(i) {
+			n++
+		}
+	}
+	return n
 }

@@ -3,6 +3,7 @@ package optimize
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/localvol/localvol/internal/bspline"
 	"github.com/localvol/localvol/internal/dupire"
@@ -84,6 +85,9 @@ func (b *bootstrap) add(ctx context.Context) error {
 	for round := 0; round < 2 && err == nil && f.stressNearMisses(); round++ {
 		converged, err = f.resume(ctx)
 	}
+	if misses := f.misses(); err == nil && !b.outline && misses >= 3 && float64(misses) > tooManyMisses*float64(len(f.targets)) {
+		converged, err = b.fitTightSpreads(ctx)
+	}
 	if err != nil {
 		return err
 	}
@@ -100,6 +104,31 @@ func (b *bootstrap) add(ctx context.Context) error {
 func (b *bootstrap) fitSmoothly(ctx context.Context) (converged bool, err error) {
 	b.fit.weights = weights{scale: 1, least: 1}
 	return b.fitOn(ctx, b.fit.evenKnots(fd.Lanes), nil)
+}
+
+// tooManyMisses is the share of an expiry's quotes that a smooth slice may leave outside their spreads.
+const tooManyMisses = 0.05
+
+// fitTightSpreads follows quotes whose spreads are narrower than their noise, as
+// with penny ticks, with up to a knot for each. Local vol is rougher for it, so the
+// smooth slice stays unless that removes a quarter of the misses.
+func (b *bootstrap) fitTightSpreads(ctx context.Context) (converged bool, err error) {
+	f := b.fit
+	smooth, misses, stresses := f.result(), f.misses(), slices.Clone(f.stress)
+	for i, stress := range f.stress {
+		f.stress[i] = min(stress, 1)
+	}
+	f.least = 0.002
+	converged, err = b.fitOn(ctx, f.quoteKnots(), &smooth)
+	for round := 0; round < 4 && err == nil && f.stressNearMisses(); round++ {
+		converged, err = f.resume(ctx)
+	}
+	if err == nil && 4*f.misses() <= 3*misses {
+		b.roughened = append(b.roughened, yearsName(f.years))
+		return converged, nil
+	}
+	f.least, f.stress = 1, stresses
+	return b.fitOn(ctx, smooth.Knots, &smooth)
 }
 
 const (
@@ -145,7 +174,9 @@ func (b *bootstrap) fitOn(ctx context.Context, knots []float64, start *surface.S
 		z[i] = f.z(x)
 	}
 	f.penalty.build(z, prior, trust)
-	if start != nil {
+	if start != nil && slices.Equal(start.Knots, knots) {
+		prior = slices.Clone(start.LogVols)
+	} else if start != nil {
 		bspline.Values(prior, start.Knots, start.LogVols, knots)
 	}
 	for i, a := range prior {

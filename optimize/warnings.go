@@ -89,6 +89,9 @@ func (p *problem) warnings(chosen *attempt, attempts []*attempt) (all []string) 
 	if chosen.stop == IterationLimit {
 		all = append(all, "the optimiser reached its iteration limit before it converged")
 	}
+	if len(chosen.roughened) > 0 {
+		all = append(all, "spreads are narrower than the noise in the quotes, so local vol is rough up to "+someOf(chosen.roughened))
+	}
 	for _, bound := range []float64{minVol, maxVol} {
 		if names := p.onBound(chosen.surface, bound); len(names) > 0 {
 			all = append(all, fmt.Sprintf("local vol sits on its bound of %g%% up to %s", 100*bound, someOf(names)))

@@ -47,9 +47,11 @@ func (b *Book) State() []float64 {
 	return state
 }
 
-// SetState moves the market to a vector like State's.
+// SetState moves the market to a vector like State's, or as near as is plausible.
 func (b *Book) SetState(state []float64) error {
 	m := &b.base.Market
+	state = slices.Clone(state)
+	b.flattenRises(state)
 	m.Rate, m.Yield = surface.Curve{}, surface.Curve{}
 	for i, t := range b.terms {
 		t.forward = math.Exp(state[2*i])
@@ -76,7 +78,7 @@ func (b *Book) dropStaleSpot() {
 		if e.put {
 			side, intrinsic = 1, -intrinsic
 		}
-		if e.live && !e.vols && intrinsic > 0 {
+		if e.live && !e.vols && !e.stray && intrinsic > 0 && intrinsic < 0.2*t.spot {
 			inside[side]++
 			if e.ask < intrinsic-1e-4*t.spot {
 				below[side]++
@@ -95,4 +97,39 @@ func (b *Book) dropStaleSpot() {
 func (t *term) hasPairs() (found bool) {
 	t.eachPair(func(_, _ *entry) { found = true })
 	return found
+}
+
+// steepestRise is how fast a discounted forward may grow with time. A dividend or
+// a cost of borrow only lowers it; this allows for a rate that is not the market's.
+const steepestRise = 0.08
+
+// flattenRises pools neighbouring forwards that rise faster than that, weighting each
+// by its pairs. American prices hardly tell a forward that zigzags from a smooth one,
+// since calls are exercised at its peaks and puts at its troughs, so noise would grow.
+func (b *Book) flattenRises(state []float64) {
+	type pool struct {
+		level, weight float64
+		first         int
+	}
+	offset := func(i int) float64 { return state[2*i+1] - steepestRise*b.terms[i].years }
+	var pools []pool
+	for i, t := range b.terms {
+		if finite(t.statedForward) {
+			return
+		}
+		p := pool{state[2*i] + offset(i), 0.01 + float64(len(t.parity.pairs)), i}
+		for n := len(pools); n > 0 && pools[n-1].level < p.level; n-- {
+			before := pools[n-1]
+			weight := before.weight + p.weight
+			pools, p = pools[:n-1], pool{(before.level*before.weight + p.level*p.weight) / weight, weight, before.first}
+		}
+		pools = append(pools, p)
+	}
+	end := len(b.terms)
+	for _, p := range slices.Backward(pools) {
+		for i := p.first; i < end; i++ {
+			state[2*i] = p.level - offset(i)
+		}
+		end = p.first
+	}
 }

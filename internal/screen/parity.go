@@ -74,7 +74,7 @@ func (t *term) eachPair(visit func(call, put *entry)) {
 		var call, put *entry
 		for j := end - 1; j >= i; j-- {
 			switch e := &t.entries[j]; {
-			case !e.live || e.vols:
+			case !e.live || e.vols || e.stray:
 			case e.call:
 				call = e
 			default:

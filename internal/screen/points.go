@@ -98,6 +98,8 @@ func (t *term) chooseAtStrike(entries []entry, statuses []marketdata.Status) {
 			t.scored = append(t.scored, Scored{Quote: e.quote, Years: t.years, Strike: strike, Bid: p.Bid, Ask: p.Ask})
 		}
 		switch {
+		case e.stray:
+			statuses[e.quote] = marketdata.Stray
 		case taken:
 			statuses[e.quote] = marketdata.Duplicate
 		case inside && !e.vols && p.Bid < minTimeValue:

@@ -41,6 +41,7 @@ type entry struct {
 	vols             bool // bid and ask are implied vols
 	spread           bool // the quote is two-sided
 	live             bool
+	stray            bool // it is of another underlying, or another day
 	paired           bool // it takes part in put–call parity
 }
 
@@ -116,7 +117,7 @@ func yearsOf(q *marketdata.Quote, chain *marketdata.Chain) float64 {
 
 // fitStatuses are those that a quote may carry from an earlier fit, which this one decides afresh.
 var fitStatuses = []marketdata.Status{
-	"", marketdata.Used, marketdata.Outlier, marketdata.Butterfly, marketdata.Calendar, marketdata.StaleExpiry,
+	"", marketdata.Used, marketdata.Outlier, marketdata.Butterfly, marketdata.Calendar, marketdata.StaleExpiry, marketdata.Stray,
 }
 
 func admit(q *marketdata.Quote, years float64) marketdata.Status {
@@ -162,6 +163,7 @@ func (t *term) load(quotes []marketdata.Quote, statuses []marketdata.Status) {
 	if !t.ascending() {
 		slices.SortFunc(t.entries, compareEntries)
 	}
+	t.markStrays()
 }
 
 // ascending reports whether the entries are in order already, as in most files.
