@@ -17,7 +17,7 @@ func (p *problem) quoteWarnings(quotes []FittedQuote) (all []string) {
 	byStatus := map[marketdata.Status][]*FittedQuote{}
 	for i := range quotes {
 		switch q := &quotes[i]; q.Status {
-		case marketdata.Butterfly, marketdata.Calendar, marketdata.Outlier, marketdata.StaleExpiry:
+		case marketdata.Butterfly, marketdata.Calendar, marketdata.Outlier, marketdata.StaleExpiry, marketdata.Stray:
 			byStatus[q.Status] = append(byStatus[q.Status], q)
 		}
 	}
@@ -32,6 +32,7 @@ func (p *problem) quoteWarnings(quotes []FittedQuote) (all []string) {
 		name   func(*FittedQuote) string
 	}{
 		{marketdata.StaleExpiry, "stale expiries, in calendar arbitrage with their neighbours, were left out", expiryName},
+		{marketdata.Stray, "quotes bid at many times the asks nearer the money, as from before a split, were left out with their twins", quoteName},
 		{marketdata.Butterfly, "quotes in butterfly arbitrage with their neighbours were left out", quoteName},
 		{marketdata.Calendar, "quotes in calendar arbitrage with the expiry before were left out", quoteName},
 		{marketdata.Outlier, "outliers far from the smile were left out", quoteName},

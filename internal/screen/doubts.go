@@ -3,22 +3,10 @@ package screen
 import (
 	"math"
 	"slices"
-
-	"github.com/localvol/localvol/marketdata"
 )
 
 // warnOfDoubts names what is possible but more often a mistake in the file.
 func (r *Result) warnOfDoubts(terms []*term) {
-	strays := 0
-	for _, status := range r.Statuses {
-		if status == marketdata.Stray {
-			strays++
-		}
-	}
-	if strays > 0 {
-		r.warnf("%d quotes far out of the money are bid at many times the asks nearer to it, as contracts from before a split are; "+
-			"they are left out, and count as outside their spreads", strays)
-	}
 	if slices.ContainsFunc(terms, func(t *term) bool { return t.uneven }) {
 		r.warnf("rows of one expiry disagree on the spot or the forward by more than 1%%; the median is used")
 	}
