@@ -194,3 +194,10 @@ func TestRealParquet(t *testing.T) {
 		}
 	}
 }
+
+func TestAPageWithTooFewTextsIsDamaged(t *testing.T) {
+	c := parquetColumn{physical: parquet.ByteArrayType}
+	if err := c.decodeValues([]byte("\x01\x00\x00\x00a"), parquet.Plain.Encoding(), 7); !errors.Is(err, errLength) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -9,7 +9,7 @@ type dialect struct {
 }
 
 // sampleLines is how many lines settle the dialect.
-const sampleLines = 200
+const sampleLines = 64
 
 // statedDelimiter reads Excel's "sep=;" line.
 func statedDelimiter(line string) (byte, bool) {
@@ -25,7 +25,10 @@ func statedDelimiter(line string) (byte, bool) {
 func settleDialect(text, candidates string) dialect {
 	var sample []string
 	for line := range strings.Lines(text) {
-		if strings.TrimSpace(line) != "" && len(sample) < sampleLines {
+		if len(sample) == sampleLines {
+			break
+		}
+		if strings.TrimSpace(line) != "" {
 			sample = append(sample, line)
 		}
 	}

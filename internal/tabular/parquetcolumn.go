@@ -119,10 +119,9 @@ func (c *parquetColumn) readDictionary(data []byte, n int) (err error) {
 	if n < 0 || n > maxStrings || n > max(len(data), 2) {
 		return errLength
 	}
-	if err := c.decodeValues(data, format.Plain, n); err != nil {
-		return err
+	if c.dictionary = make([]Cell, n); n > 0 {
+		err = c.decodeValues(data, format.Plain, n)
 	}
-	c.dictionary = make([]Cell, n)
 	for i := 0; i < n && err == nil; i++ {
 		c.dictionary[i], err = c.nextValue()
 	}
@@ -174,6 +173,10 @@ func (c *parquetColumn) decodeValues(data []byte, encoding format.Encoding, n in
 	values, err := c.physical.Decode(c.physical.NewValues(nil, nil), data, parquet.LookupEncoding(encoding))
 	if err != nil {
 		return err
+	}
+	// The library would print a warning and carry on.
+	if _, offsets := values.Data(); c.physical.Kind() == parquet.ByteArray && len(offsets) != n+1 {
+		return errLength
 	}
 	c.values, c.pending = c.physical.NewPage(0, n, values).Values(), nil
 	return nil

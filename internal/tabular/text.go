@@ -92,10 +92,20 @@ func (t *textRows) splitPlain(line string) {
 		if end < 0 {
 			break
 		}
-		cells, line = append(cells, Text(csvout.Unguard(line[:end]))), line[end+1:]
+		if text := line[:end]; unpadded(text) {
+			cells = append(cells, Cell{text: text})
+		} else {
+			cells = append(cells, Text(csvout.Unguard(text)))
+		}
+		line = line[end+1:]
 	}
 	cells = append(cells, Text(csvout.Unguard(line)))
 	t.cells = cells
+}
+
+// unpadded reports whether s certainly has no space or formula guard to remove.
+func unpadded(s string) bool {
+	return s != "" && int8(s[0]) > '\'' && int8(s[len(s)-1]) > ' '
 }
 
 func (t *textRows) splitCarefully(line string) error {
