@@ -6,13 +6,19 @@ SUITE ?=
 LINT_VERSION := v2.15.0
 LINT := .tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build test lint generate bench
+.PHONY: build market test test-cluster lint generate bench
 
 build:
 	go build -o bin/calibrate ./cmd/calibrate
 
+market:
+	go build -o bin/market ./bench/market
+
 test:
 	go test ./...
+
+test-cluster: build market
+	deploy/test-cluster.sh
 
 lint: $(LINT)
 	go vet ./...
@@ -27,7 +33,7 @@ generate:
 	cd internal/fd/gen && go run . -out ../kernels_amd64.s -stubs ../kernels_amd64.go -pkg fd
 	go generate ./internal/synthetic
 
-bench: build
+bench: build market
 	@$(PYTHON) -c 'import QuantLib' 2>/dev/null || .ci/apt-install quantlib-python
 	@test -x /usr/bin/time || .ci/apt-install time
 	@$(PYTHON) -m bench $(SUITE)
