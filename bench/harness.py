@@ -30,27 +30,32 @@ class Run:
     stdout: str
 
 
-def execute(command: Command) -> Run:
-    """Runs a program in the repository's root. It must succeed."""
+def execute(command: Command, statuses: Sequence[int] = (0,)) -> Run:
+    """Runs a program in the repository's root. It must exit with one of the statuses."""
     start = time.perf_counter()
     try:
         done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
     except OSError as error:
         raise BenchError(f"cannot run {command[0]}: {error.strerror}; `make bench` sets it up") from error
     seconds = time.perf_counter() - start
-    if done.returncode != 0:
+    if done.returncode not in statuses:
         raise BenchError(f"{shlex.join(map(str, command))} failed:\n{done.stderr or done.stdout}")
     return Run(seconds, done.stdout)
 
 
-def peak_mebibytes(command: Command) -> float:
-    """Runs a program for its peak resident memory.
+def measure(command: Command, statuses: Sequence[int] = (0,)) -> tuple[Run, float]:
+    """Runs a program, and also returns its peak resident memory in MiB.
 
     GNU time starts it, since a child of this process would inherit the interpreter's peak.
     """
     with tempfile.NamedTemporaryFile("r") as report:
-        execute(["/usr/bin/time", "--format=%M", f"--output={report.name}", *command])
-        return int(report.read()) / 1024
+        run = execute(["/usr/bin/time", "--quiet", "--format=%M", f"--output={report.name}", *command], statuses)
+        return run, int(report.read()) / 1024
+
+
+def peak_mebibytes(command: Command) -> float:
+    """Runs a program for its peak resident memory alone."""
+    return measure(command)[1]
 
 
 def go_benchmark(package: str, name: str, time_each: str, runs: int) -> str:
