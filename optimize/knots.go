@@ -13,12 +13,17 @@ func (e *expiry) z(x float64) float64 { return math.Asinh(x / e.stdev) }
 
 const closestKnots = 0.2
 
-// evenKnots returns up to n knots, evenly spaced in z over the targets.
-func (e *expiry) evenKnots(n int) []float64 {
+// evenKnots returns up to n knots, evenly spaced in z over the targets. If wide, they
+// also cover the bulk of the density, however few the targets are.
+func (e *expiry) evenKnots(n int, wide bool) []float64 {
 	low, high := e.z(e.targets[0].X), e.z(e.targets[len(e.targets)-1].X)
 	closest := closestKnots * fd.Lanes / float64(n)
-	n = min(n, len(e.targets)+1, max(int((high-low)/closest)+1, 3))
-	if len(e.targets) == 1 {
+	most := len(e.targets) + 1
+	if wide {
+		low, high, most = min(low, -1.6), max(high, 1.3), max(most, 9)
+	}
+	n = min(n, most, max(int((high-low)/closest)+1, 3))
+	if len(e.targets) == 1 && !wide {
 		return []float64{e.targets[0].X}
 	}
 	if short := 2*closest - (high - low); short > 0 {

@@ -44,6 +44,9 @@ type Summary struct {
 	FitSeconds float64     `json:"fit_seconds"`
 	Candidates []Candidate `json:"candidates"`
 	Warnings   []string    `json:"warnings"`
+
+	// InputID is a hash of the quotes and settings, by which a batch knows what it has done. Fit leaves it empty.
+	InputID string `json:"input_id,omitempty"`
 }
 
 // Errors says how far a surface is from the quotes. A vol bp is 0.0001 of

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/localvol/localvol/forward"
+	"github.com/localvol/localvol/surface"
 )
 
 // Model names a shape to fit.
@@ -28,6 +29,9 @@ type Settings struct {
 	// ToleranceBP is how far, in vol bp, the surface may be from a quote with
 	// no bid and ask and still count as fitting it. Default 10.
 	ToleranceBP float64
+	// WarmStart is an earlier surface of the same underlying. The spline starts
+	// from its shape, and keeps that where the quotes say little.
+	WarmStart *surface.Surface
 }
 
 // The bounds on every fitted local vol.
@@ -49,6 +53,11 @@ func (s Settings) validate() error {
 	}
 	if !(s.ToleranceBP >= 0) || math.IsInf(s.ToleranceBP, 1) {
 		return fmt.Errorf("the tolerance is %v; it must be a positive number of vol bp", s.ToleranceBP)
+	}
+	if s.WarmStart != nil {
+		if err := s.WarmStart.Validate(); err != nil {
+			return fmt.Errorf("the warm start is unusable: %w", err)
+		}
 	}
 	return nil
 }

@@ -103,7 +103,7 @@ func (b *bootstrap) add(ctx context.Context) error {
 // fitSmoothly fits one block of lanes' worth of knots, which reaches a liquid chain's spreads.
 func (b *bootstrap) fitSmoothly(ctx context.Context) (converged bool, err error) {
 	b.fit.weights = weights{scale: 1, least: 1}
-	return b.fitOn(ctx, b.fit.evenKnots(fd.Lanes), nil)
+	return b.fitOn(ctx, b.fit.evenKnots(fd.Lanes, b.settings.WarmStart != nil), nil)
 }
 
 // tooManyMisses is the share of an expiry's quotes that a smooth slice may leave outside their spreads.
@@ -148,7 +148,7 @@ func (b *bootstrap) fitClosely(ctx context.Context) (converged bool, err error) 
 	f.weights = weights{scale: max(1, quadraticUpTo/tolerance), least: 1.5 * tightness * tightness, perLoss: smoothingPerLoss}
 	var start *surface.Slice
 	if len(f.targets) > 2*fd.Lanes {
-		if converged, err = b.fitOn(ctx, f.evenKnots(fd.Lanes), nil); err != nil || f.worst() < 1 {
+		if converged, err = b.fitOn(ctx, f.evenKnots(fd.Lanes, false), nil); err != nil || f.worst() < 1 {
 			return converged, err
 		}
 		smooth := f.result()
@@ -184,31 +184,6 @@ func (b *bootstrap) fitOn(ctx context.Context, knots []float64, start *surface.S
 	}
 	*f.slice = surface.Slice{Expiry: f.years, Knots: knots, LogVols: prior}
 	return f.solve(ctx)
-}
-
-// prior returns what the slice is expected to be, and how far to trust that.
-func (b *bootstrap) prior(knots []float64) (logVols []float64, trust float64) {
-	e := b.fit.expiry
-	logVols = make([]float64, len(knots))
-	if b.last == nil {
-		// Local skew is twice the implied one.
-		for i, x := range knots {
-			stdev, _ := e.stdevAt(x)
-			logVols[i] = math.Log(e.stdev/math.Sqrt(e.years)) + 1.5*math.Log(stdev/e.stdev)
-		}
-		return logVols, 0.01
-	}
-	// The last slice, at the level of the forward variance.
-	last := b.slices[len(b.slices)-1]
-	bspline.Values(logVols, last.Knots, last.LogVols, knots)
-	var centre [1]float64
-	bspline.Values(centre[:], last.Knots, last.LogVols, centre[:])
-	rate := (e.stdev*e.stdev - b.last.stdev*b.last.stdev) / (e.years - b.last.years)
-	level := math.Log(max(rate, 0.1*e.stdev*e.stdev/e.years)) / 2
-	for i, v := range logVols { // a high wing moves less, in proportion, than the centre
-		logVols[i] += (level - centre[0]) * min(1, math.Exp((centre[0]-v)/2))
-	}
-	return logVols, 1
 }
 
 // withTail adds a slice for after the last expiry: the mean variance of the later

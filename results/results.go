@@ -70,6 +70,15 @@ func ReadSurface(dir string) (*surface.Surface, error) {
 	return r.Surface, nil
 }
 
+// ID returns a hash of all that is stored in dir but the time that the fit took.
+func ID(dir string) (string, error) {
+	file, err := open(dir, surfaceName)
+	if err != nil {
+		return "", err
+	}
+	return file.id, nil
+}
+
 func encode(r *optimize.Result) ([]atomicfile.File, error) {
 	if r == nil {
 		return nil, errors.New("there is no result")

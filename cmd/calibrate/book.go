@@ -46,6 +46,7 @@ func readBook(in io.Reader, today time.Time) (*book, error) {
 	if err != nil {
 		return nil, err
 	}
+	defer rows.Close()
 	var b book
 	for {
 		cells, err := rows.Next()

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 
 	"github.com/spf13/cobra"
@@ -16,7 +15,7 @@ type fitFlags struct {
 	chain              chainFlags
 	out, model, scheme string
 	tolerance          float64
-	json               bool
+	json, report       bool
 }
 
 func newFitCommand() *cobra.Command {
@@ -34,15 +33,21 @@ An earlier result there is replaced whole or not at all.`,
 		Args: oneArgument("the file of quotes"),
 		RunE: func(cmd *cobra.Command, args []string) error { return f.run(cmd, args[0]) },
 	}
+	f.register(cmd, "DIR")
+	return cmd
+}
+
+// register adds the flags, which batch shares.
+func (f *fitFlags) register(cmd *cobra.Command, out string) {
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&f.out, "out", "", "store the result in `DIR`")
+	flags.StringVar(&f.out, "out", "", "store the result in `"+out+"`")
 	flags.BoolVar(&f.json, "json", false, "print the summary as JSON")
+	flags.BoolVar(&f.report, "report", false, "also write "+out+"/report.html")
 	flags.StringVar(&f.model, "model", string(optimize.Auto), "the `SHAPE`: flat, cev, smile, spline, or auto for the simplest that is adequate")
 	flags.StringVar(&f.scheme, "scheme", string(forward.ADE), "the time `SCHEME`: ade, or cn for Crank-Nicolson")
-	flags.Float64Var(&f.tolerance, "tolerance", 0, "how many `VOLBP` from a quote with no bid and ask still count as a fit (default 25)")
+	flags.Float64Var(&f.tolerance, "tolerance", 0, "how many `VOLBP` from a quote with no bid and ask still count as a fit (default 10)")
 	f.chain.register(cmd)
-	return cmd
 }
 
 func (f *fitFlags) settings(cmd *cobra.Command) (s optimize.Settings, err error) {
@@ -59,6 +64,9 @@ func (f *fitFlags) settings(cmd *cobra.Command) (s optimize.Settings, err error)
 // checkOut finds an unusable --out before the fit, not after it.
 func (f *fitFlags) checkOut(cmd *cobra.Command) error {
 	if !cmd.Flags().Changed("out") {
+		if f.report {
+			return usageErrorf("--report needs --out, for the directory to write it in")
+		}
 		return nil
 	}
 	if f.out == "" {
@@ -95,11 +103,14 @@ func (f *fitFlags) run(cmd *cobra.Command, path string) error {
 			return err
 		}
 	}
+	if f.report {
+		if err := writeReport(cmd.Context(), f.out, ""); err != nil {
+			return err
+		}
+	}
 	warn(cmd.ErrOrStderr(), result.Summary.Warnings...)
 	if !f.json {
 		return printSummary(cmd.OutOrStdout(), result, f.out)
 	}
-	encoder := json.NewEncoder(cmd.OutOrStdout())
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(result.Summary)
+	return printJSON(cmd.OutOrStdout(), result.Summary)
 }

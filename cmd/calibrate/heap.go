@@ -20,5 +20,20 @@ func delayFirstCollection() {
 		return
 	}
 	usual := debug.SetGCPercent(firstCollectionPercent)
-	runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+	restorePace = runtime.AddCleanup(new(*byte), func(percent int) { debug.SetGCPercent(percent) }, usual)
+}
+
+var restorePace runtime.Cleanup
+
+// paceCollections lets garbage grow to about 200 MiB, whatever is live. A market's
+// quotes are then not doubled in memory, and a small batch is not always collecting.
+func paceCollections() {
+	if os.Getenv("GOGC") != "" {
+		return
+	}
+	restorePace.Stop()
+	runtime.GC()
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	debug.SetGCPercent(int(min(max(100*200<<20/stats.HeapAlloc, 25), 1000)))
 }

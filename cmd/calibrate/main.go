@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -68,7 +69,8 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newFitCommand(), newEvalCommand(), newPriceCommand(), newQuotesCommand(), newTablesCommand())
+	root.AddCommand(newFitCommand(), newEvalCommand(), newPriceCommand(), newQuotesCommand(), newTablesCommand(),
+		newBatchCommand(), newSummaryCommand(), newReportCommand())
 	return root
 }
 
@@ -143,4 +145,10 @@ func warn(stderr io.Writer, warnings ...string) {
 // file, into a space.
 func oneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, unicode.IsControl), " ")
+}
+
+func printJSON[T any](out io.Writer, v T) error {
+	encoder := json.NewEncoder(out)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(v)
 }

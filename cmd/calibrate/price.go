@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"strings"
@@ -210,9 +209,7 @@ func notConverged(estimate float64) string {
 
 func printPrice[T pricing.Valuation | pricing.Range](cmd *cobra.Command, asJSON bool, result T, summary []figure) error {
 	if asJSON {
-		encoder := json.NewEncoder(cmd.OutOrStdout())
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(result)
+		return printJSON(cmd.OutOrStdout(), result)
 	}
 	var text strings.Builder
 	for _, f := range summary {

@@ -22,8 +22,25 @@ func Write(path string, write func(io.Writer) error) error {
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target
 	}
-	dir := filepath.Dir(path)
-	temp := filepath.Join(dir, prefix+rand.Text())
+	return replaceVia(filepath.Join(filepath.Dir(path), prefix+rand.Text()), path, write)
+}
+
+// Update is Write for new contents that depend on the old. Updates of one path take
+// turns, and each clears away what one that died has left.
+func Update(path string, write func(io.Writer) error) error {
+	temp := nursery(path)
+	unlock, err := lock(temp + ".lock")
+	if err != nil {
+		return err
+	}
+	defer unlock()
+	if err := os.RemoveAll(temp); err != nil {
+		return err
+	}
+	return replaceVia(temp, path, write)
+}
+
+func replaceVia(temp, path string, write func(io.Writer) error) error {
 	defer os.Remove(temp)
 	if err := createLike(temp, path, write); err != nil {
 		return err
@@ -31,7 +48,7 @@ func Write(path string, write func(io.Writer) error) error {
 	if err := os.Rename(temp, path); err != nil {
 		return err
 	}
-	return syncDir(dir)
+	return syncDir(filepath.Dir(path))
 }
 
 // CheckDir reports whether files could be written in dir, which need not exist

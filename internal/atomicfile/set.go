@@ -34,10 +34,19 @@ func WriteSet(dir string, files []File) error {
 	}
 	defer unlock()
 	u := update{dir, files}
-	if err := u.settle(); err != nil {
+	if err := u.settle(); err != nil || len(files) == 0 {
 		return err
 	}
 	return u.apply()
+}
+
+// Tidy completes or undoes the work of a writer to dir that died, if there was one.
+func Tidy(dir string) error {
+	dir = filepath.Clean(dir)
+	if exists(dir) && (exists(filepath.Join(dir, workDir)) || exists(filepath.Join(dir, prefix+"lock")) || exists(nursery(dir)+".lock")) {
+		return WriteSet(dir, nil)
+	}
+	return nil
 }
 
 // ReadMember returns one file of a set. It takes no lock, so two calls may see

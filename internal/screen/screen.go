@@ -135,11 +135,17 @@ func forEach(terms []*term, quotes int, f func(*term)) {
 		}
 	}
 	var wg sync.WaitGroup
+	var cause any
 	if quotes > 1000 {
-		wg.Go(work)
+		wg.Go(func() {
+			defer func() { cause = recover() }()
+			work()
+		})
 	}
 	work()
-	wg.Wait()
+	if wg.Wait(); cause != nil {
+		panic(cause) // on the caller's goroutine, where it can be recovered from
+	}
 }
 
 func (r *Result) nothingUsable() error {

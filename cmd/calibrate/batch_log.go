@@ -1,0 +1,118 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	terminal "golang.org/x/term"
+
+	"github.com/localvol/localvol/internal/batch"
+)
+
+// itemLine is an item as logs and the JSON result show it.
+type itemLine struct {
+	Underlying   string   `json:"underlying"`
+	Date         string   `json:"date"`
+	Status       string   `json:"status"`
+	Reason       string   `json:"reason,omitempty"`
+	Message      string   `json:"message,omitempty"`
+	Source       string   `json:"source"`
+	Model        string   `json:"model,omitempty"`
+	InsideSpread *float64 `json:"inside_spread,omitempty"`
+	FitSeconds   *float64 `json:"fit_seconds,omitempty"`
+}
+
+func lineOf(item batch.Item) itemLine {
+	line := itemLine{Underlying: item.Underlying, Status: item.Status, Reason: item.Reason, Message: item.Message, Source: item.Source, Model: item.Model}
+	if !item.Date.IsZero() {
+		line.Date = item.Date.Format(time.DateOnly)
+	}
+	if item.Status != batch.Failed {
+		line.InsideSpread, line.FitSeconds = &item.InsideSpread, &item.FitSeconds
+	}
+	return line
+}
+
+func (l itemLine) String() string {
+	name := chainName(l.Underlying, l.Date)
+	if l.Underlying == "" {
+		name = l.Source
+	}
+	if l.Status == batch.Failed {
+		return oneLine(fmt.Sprintf("failed  %s: %s: %s", name, l.Reason, l.Message))
+	}
+	return oneLine(fmt.Sprintf("%-7s %s: %s, %s inside", l.Status, name, l.Model, percent(*l.InsideSpread)))
+}
+
+// batchLog shows progress: a bar and the failures on a terminal, and otherwise a line an item.
+type batchLog struct {
+	out      io.Writer
+	json     bool
+	terminal bool
+	bar      *progressbar.ProgressBar
+}
+
+func newBatchLog(out io.Writer, json bool) *batchLog {
+	file, ok := out.(*os.File)
+	return &batchLog{out: out, json: json, terminal: ok && terminal.IsTerminal(int(file.Fd()))}
+}
+
+func (l *batchLog) started(items int) {
+	if l.terminal && items > 0 {
+		l.bar = progressbar.NewOptions(items, progressbar.OptionSetWriter(l.out), progressbar.OptionShowCount(),
+			progressbar.OptionSetDescription("fitting"), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish())
+	}
+}
+
+// finished ignores errors: a log that cannot be written must not stop the night's work.
+func (l *batchLog) finished(item batch.Item) {
+	switch line := lineOf(item); {
+	case l.bar != nil:
+		if item.Status == batch.Failed {
+			_ = l.bar.Clear()
+			fmt.Fprintln(l.out, line)
+		}
+		_ = l.bar.Add(1)
+	case l.json:
+		_ = json.NewEncoder(l.out).Encode(line)
+	default:
+		fmt.Fprintln(l.out, line)
+	}
+}
+
+func (l *batchLog) close() {
+	if l.bar != nil {
+		_ = l.bar.Clear()
+	}
+}
+
+// tally is a batch's result.
+type tally struct {
+	Fitted  int        `json:"fitted"`
+	Skipped int        `json:"skipped"`
+	Failed  int        `json:"failed"`
+	Seconds float64    `json:"seconds"`
+	Items   []itemLine `json:"items"`
+}
+
+func tallyOf(items []batch.Item, took time.Duration) tally {
+	t := tally{Seconds: took.Seconds(), Items: []itemLine{}}
+	counts := map[string]*int{batch.Fitted: &t.Fitted, batch.Skipped: &t.Skipped, batch.Failed: &t.Failed}
+	for _, item := range items {
+		*counts[item.Status]++
+		t.Items = append(t.Items, lineOf(item))
+	}
+	return t
+}
+
+func (t tally) print(out io.Writer, asJSON bool) error {
+	if asJSON {
+		return printJSON(out, t)
+	}
+	_, err := fmt.Fprintf(out, "%d fitted, %d skipped, %d failed in %.1f s\n", t.Fitted, t.Skipped, t.Failed, t.Seconds)
+	return err
+}

@@ -1,0 +1,24 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/localvol/localvol/internal/batch"
+	"github.com/localvol/localvol/internal/columnar"
+)
+
+func newSummaryCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:     "summary STORE",
+		Short:   "Print a store's table of items as CSV",
+		Example: "  calibrate summary store | grep ,failed,",
+		Args:    oneArgument("the store"),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			items, err := batch.ReadSummary(args[0])
+			if err != nil {
+				return err
+			}
+			return columnar.WriteCSV(cmd.OutOrStdout(), batch.Columns(), items)
+		},
+	}
+}

@@ -1,0 +1,40 @@
+package batch
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"encoding/binary"
+	"encoding/hex"
+	"fmt"
+	"math"
+
+	"github.com/localvol/localvol/forward"
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/optimize"
+)
+
+// fingerprint hashes all that a fit depends on. The quotes' hashes are summed, so
+// the order of the rows does not matter.
+func fingerprint(chain *marketdata.Chain, s optimize.Settings, warmID string) string {
+	var sum [4]uint64
+	var row []byte
+	for i := range chain.Quotes {
+		q := &chain.Quotes[i]
+		row = append(append(append(row[:0], q.Type...), q.Exercise...), q.Status...)
+		for _, x := range [...]float64{
+			float64(q.Expiry.Unix()), q.ExpiryYears, q.Strike, q.Bid, q.Ask, q.Price, q.ImpliedVol, q.BidVol, q.AskVol,
+			q.Spot, q.Forward, q.Rate, q.DividendYield,
+		} {
+			if math.IsNaN(x) {
+				x = math.Inf(-1) // NaN has many bit patterns
+			}
+			row = binary.LittleEndian.AppendUint64(row, math.Float64bits(x))
+		}
+		hash := sha256.Sum256(row)
+		for j := range sum {
+			sum[j] += binary.LittleEndian.Uint64(hash[8*j:])
+		}
+	}
+	hash := sha256.Sum256(fmt.Append(nil, sum, chain.Dividends, cmp.Or(s.Model, optimize.Auto), cmp.Or(s.Scheme, forward.ADE), s.ToleranceBP, warmID))
+	return hex.EncodeToString(hash[:16])
+}

@@ -1,0 +1,176 @@
+package batch
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/localvol/localvol/marketdata"
+)
+
+// key identifies an item.
+type key struct {
+	date       int64
+	underlying string
+}
+
+func keyOf(underlying string, date time.Time) key { return key{date.Unix(), underlying} }
+
+// task is an item to do, and the files that hold its quotes.
+type task struct {
+	key
+	files []*file
+}
+
+// file is an input. Its chains are kept from the first reading while memory allows,
+// and are otherwise read again when the first of them is wanted.
+type file struct {
+	path string
+	keys []key
+	err  error
+
+	mu     sync.Mutex
+	chains map[key]*marketdata.Chain
+}
+
+// keptQuotes is how many quotes stay in memory between the two readings: about 450 MB.
+const keptQuotes = 2_000_000
+
+// list returns the files under the inputs, but for hidden ones, notes and stores.
+func list(inputs []string, store string) (paths []string) {
+	storeInfo, _ := os.Stat(store)
+	for _, input := range inputs {
+		if info, err := os.Stat(input); err == nil && info.IsDir() {
+			input += string(filepath.Separator) // so that a link to a folder is followed
+		}
+		// A path that cannot be walked is listed, and fails when it is read.
+		_ = filepath.WalkDir(input, func(path string, entry fs.DirEntry, err error) error {
+			name := filepath.Base(path)
+			passed := path != input && (strings.HasPrefix(name, ".") || strings.HasSuffix(name, ".md") || strings.HasPrefix(name, "README"))
+			if err == nil && entry.IsDir() {
+				if info, _ := entry.Info(); passed || (path != input && (os.SameFile(info, storeInfo) || IsStore(path))) {
+					return filepath.SkipDir
+				}
+			} else if !passed {
+				paths = append(paths, filepath.Clean(path))
+			}
+			return nil
+		})
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths)
+}
+
+// index reads every file, to learn which items there are.
+func (r *run) index(ctx context.Context, paths []string) (files []*file, tasks []*task) {
+	var group errgroup.Group
+	group.SetLimit(r.Workers)
+	var mu sync.Mutex
+	room := keptQuotes
+	for _, path := range paths {
+		f := &file{path: path}
+		files = append(files, f)
+		group.Go(func() error {
+			if f.err = ctx.Err(); f.err == nil {
+				f.err = r.read(f)
+			}
+			quotes := 0
+			for key, chain := range f.chains {
+				f.keys, quotes = append(f.keys, key), quotes+len(chain.Quotes)
+			}
+			mu.Lock()
+			defer mu.Unlock()
+			if info, err := os.Stat(path); room <= 0 && err == nil && info.Mode().IsRegular() {
+				f.chains = nil
+			}
+			room -= quotes
+			return nil
+		})
+	}
+	_ = group.Wait() // a file's failure is in the file
+	byKey := map[key]*task{}
+	for _, f := range files {
+		for _, key := range f.keys {
+			if byKey[key] == nil {
+				byKey[key] = &task{key: key}
+			}
+			byKey[key].files = append(byKey[key].files, f)
+		}
+	}
+	return files, slices.SortedFunc(maps.Values(byKey), func(a, b *task) int {
+		return cmp.Or(cmp.Compare(a.date, b.date), cmp.Compare(a.files[0].path, b.files[0].path), cmp.Compare(a.underlying, b.underlying))
+	})
+}
+
+// read keeps the file's chains that are of this shard.
+func (r *run) read(f *file) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("%s: internal error: %v", f.path, cause)
+		}
+	}()
+	chains, err := marketdata.ReadAll(f.path, r.Read)
+	f.chains = map[key]*marketdata.Chain{}
+	for _, chain := range chains {
+		if chain.Underlying == "" {
+			chain.Underlying, _, _ = strings.Cut(filepath.Base(f.path), ".")
+			chain.Warnings = append(chain.Warnings, fmt.Sprintf("the quotes name no underlying, so it is %q, after their file", chain.Underlying))
+		}
+		name := chain.Underlying + chain.Date.Format(" "+time.DateOnly)
+		if r.WarmStart != "" {
+			name = chain.Underlying // each date leans on the one before, so they stay together
+		}
+		if r.Shard.has(name) {
+			f.chains[keyOf(chain.Underlying, chain.Date)] = chain
+		}
+	}
+	return err
+}
+
+// take returns a task's quotes from all its files, which then let go of them.
+func (r *run) take(t *task) (whole *marketdata.Chain, err error) {
+	for _, f := range t.files {
+		f.mu.Lock()
+		if f.chains == nil {
+			err = r.read(f)
+		}
+		part := f.chains[t.key]
+		delete(f.chains, t.key)
+		f.mu.Unlock()
+		switch {
+		case err != nil:
+			return nil, err
+		case part == nil:
+			return nil, fmt.Errorf("%s changed while the batch ran; run it again", f.path)
+		case whole == nil:
+			whole = part
+		default:
+			whole.Quotes = append(whole.Quotes, part.Quotes...)
+			whole.Warnings = append(append(whole.Warnings, part.Warnings...), "it also has the quotes of "+f.path)
+		}
+	}
+	return whole, nil
+}
+
+// Shard is one of Count parts of a batch, counted from 0. The zero Shard is the whole.
+type Shard struct {
+	Index, Count int
+}
+
+// has depends on the name alone, so shards agree with no coordinator, whatever else is in the batch.
+func (s Shard) has(name string) bool {
+	hash := sha256.Sum256([]byte(name))
+	return s.Count < 2 || binary.BigEndian.Uint64(hash[:])%uint64(s.Count) == uint64(s.Index)
+}

@@ -1,0 +1,91 @@
+// The report of a store. Only a page of rows is ever in the document.
+
+const rowsAPage = 50;
+
+const storeColumns = [
+  { title: "name", text: true, value: i => i.name },
+  { title: "date", text: true, value: i => i.date },
+  { title: "result", text: true, value: i => i.reason || i.model, tone: i => (i.reason ? "bad" : "") },
+  { title: "inside", value: i => i.inside, show: percent, tone: i => grade(i.inside) },
+  { title: "rms bp", value: i => i.rms, show: x => fixed(x, 1) },
+  { title: "solver bp", value: i => i.solver, show: x => fixed(x, 2), tone: i => (i.solver > 1 ? "bad" : "") },
+  { title: "quotes", value: i => i.quotes, show: x => fixed(x, 0) },
+  { title: "3M vol", value: i => i.vols[1], show: percent },
+  { title: "vol move", value: i => i.volMove, show: x => signed(x == null ? x : 100 * x, 2) },
+  { title: "spot move", value: i => i.spotMove, show: x => (x == null ? "–" : signed(100 * x, 1) + "%") },
+  { title: "warnings", value: i => i.warnings.length },
+  { title: "cause", text: true, value: i => i.message || "" },
+];
+
+function itemTable(items, columns, open, sort) {
+  const side = c => (c.text ? "text " : "");
+  const head = columns.map(c => html("th", { class: side(c) }, sort ? html("button", { onclick: () => sort.by(c) }, c.title + sort.arrow(c)) : c.title));
+  return html("table", {}, html("tr", {}, head), items.map(item =>
+    html("tr", { class: "open", tabindex: 0, onclick: () => open(item), onkeydown: event => event.key === "Enter" && open(item) },
+      columns.map(c => html("td", { class: side(c) + (c.tone ? c.tone(item) : "") }, (c.show || String)(c.value(item)))))));
+}
+
+// showItem shows an item whose pictures are not in the page.
+function showItem(into, item, warnings) {
+  const quoted = "'" + item.dir.replaceAll("'", "'\\''") + "'";
+  into.append(html("h1", {}, item.name, html("small", {}, item.date)));
+  if (item.message) into.append(card(item.reason || "damaged", "", html("p", { class: "bad" }, item.message)));
+  if (item.reason) return;
+  into.append(
+    html("div", { class: "tiles" }, tile("Inside spread", percent(item.inside), grade(item.inside)), tile("RMS from mid", fixed(item.rms, 1) + " bp"),
+      tile("Spot", short(item.spot)), ["1M", "3M", "1Y"].map((t, i) => tile(t + " vol", percent(item.vols[i])))),
+    card("Warnings", "", warningList(item.warnings.map(i => warnings[i]))),
+    card("Pictures", "this page has those of the worst fits and largest moves; for this item's, run", html("code", {}, "calibrate report " + quoted)));
+}
+
+function showStore(into, store) {
+  const dates = [...new Set(store.items.map(i => i.date).filter(Boolean))].sort().reverse();
+  const overview = html("div"), one = html("div"), top = html("div"), list = html("div", { id: "items" });
+  const date = html("select", { "aria-label": "date", onchange: () => refresh() }, [...dates, "all dates"].map(d => html("option", {}, d)));
+  const search = html("input", { type: "search", placeholder: "Find a name", oninput: () => turnTo(0) });
+  let shown = [], column = null, direction = 1;
+
+  function open(item) {
+    overview.hidden = true;
+    one.replaceChildren(html("div", { class: "bar" }, html("button", { id: "back", onclick: back }, "← All items")));
+    if (item.fit) showFit(one, item.fit); else showItem(one, item, store.warnings);
+    scrollTo(0, 0);
+  }
+  function back() {
+    one.replaceChildren();
+    overview.hidden = false;
+    document.title = "localvol report";
+  }
+  const sort = {
+    arrow: c => (c === column ? (direction > 0 ? " ▲" : " ▼") : ""),
+    by(c) {
+      [column, direction] = [c, c === column ? -direction : 1];
+      const order = (a, b) => (a == null || b == null ? (a == null) - (b == null) : direction * ((a > b) - (a < b)));
+      shown.sort((a, b) => order(c.value(a), c.value(b)));
+      turnTo(0);
+    },
+  };
+  function turnTo(first) {
+    const wanted = search.value.toUpperCase(), rows = shown.filter(i => i.name.toUpperCase().includes(wanted));
+    const turn = (text, to) => (to >= 0 && to < rows.length ? html("button", { onclick: () => turnTo(to) }, text) : null);
+    list.replaceChildren(itemTable(rows.slice(first, first + rowsAPage), storeColumns, open, sort), html("p", { class: "bar" },
+      html("span", { class: "dim" }, `${Math.min(first + 1, rows.length)}–${Math.min(first + rowsAPage, rows.length)} of ${rows.length}`),
+      turn("Previous", first - rowsAPage), turn("Next", first + rowsAPage)));
+  }
+  function refresh() {
+    [shown, column] = [store.items.filter(i => !i.date || i.date === date.value || date.value === "all dates"), null];
+    const failed = shown.filter(i => i.reason).length, poor = shown.filter(i => !i.reason && i.inside < 0.9).length;
+    const moved = shown.filter(i => i.volMove != null).sort((a, b) => Math.abs(b.volMove) - Math.abs(a.volMove)).slice(0, 8);
+    const columns = [0, 1, 7, 8, 9, 3].map(i => storeColumns[i]).concat({ title: "since", value: i => i.since });
+    top.replaceChildren(
+      html("div", { class: "tiles" }, tile("Fitted", String(shown.length - failed)), tile("Failed", String(failed), failed ? "bad" : "good"),
+        tile("Under 90% inside", String(poor), poor ? "warn" : "good"), tile("Solver error over 1 bp", String(shown.filter(i => i.solver > 1).length))),
+      card("Largest moves", "three-month vol, in points, since each name's previous date",
+        moved.length ? itemTable(moved, columns, open) : html("span", { class: "dim" }, "No name has an earlier date in the store.")));
+    turnTo(0);
+  }
+  overview.append(html("h1", {}, "Calibration report"), html("div", { class: "bar" }, date, search), top,
+    card("Items", "failures and the worst fits first; choose a row to open it", list));
+  into.append(overview, one);
+  refresh();
+}
