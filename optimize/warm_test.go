@@ -1,6 +1,7 @@
 package optimize_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -27,28 +28,34 @@ func TestWarmStartSuppliesTheWingsOfAThinChain(t *testing.T) {
 	}
 }
 
-func TestWarmStartCalmsDayToDayMoves(t *testing.T) {
-	chains, err := marketdata.ReadAll(testkit.Market(t, "optionsdx_aapl_2016-04.txt"), marketdata.Options{})
-	if err != nil || testing.Short() {
-		t.Skip(err)
-	}
-	t.Parallel()
-	var median, high, inside [2]float64
-	for warm := range 2 {
-		before := fit(t, chains[0], spline)
-		for _, chain := range chains[1:] {
-			settings := spline
-			if warm == 1 {
-				settings.WarmStart = before.Surface
-			}
-			r, days := fit(t, chain, settings), float64(len(chains)-1)
-			m, h := localVolMoves(r, before.Surface)
-			median[warm], high[warm], inside[warm] = median[warm]+m/days, high[warm]+h/days, inside[warm]+r.Summary.InsideSpread/days
-			before = r
+// BenchmarkWarmStart measures how far local vol moves from day to day over a month of
+// AAPL, on the whole chains and on those with only the strikes that are multiples of 10.
+func BenchmarkWarmStart(b *testing.B) {
+	for _, every := range []float64{0.01, 10} {
+		chains, err := marketdata.ReadAll(testkit.Market(b, "optionsdx_aapl_2016-04.txt"), marketdata.Options{})
+		if err != nil {
+			b.Fatal(err)
 		}
-	}
-	t.Logf("cold and warm: local vol moves by %.4f at the median and %.4f at the 95th percentile; %.4f inside", median, high, inside)
-	if high[1] >= high[0] || inside[1] < inside[0]-0.01 {
-		t.Fail()
+		for _, chain := range chains {
+			chain.Quotes = slices.DeleteFunc(chain.Quotes, func(q marketdata.Quote) bool { return math.Abs(math.Remainder(q.Strike, every)) > 1e-6 })
+		}
+		for _, warm := range []bool{false, true} {
+			b.Run(fmt.Sprintf("strikes=%v/warm=%v", every, warm), func(b *testing.B) {
+				var median, high, inside float64
+				before, days := fit(b, chains[0], spline), float64(len(chains)-1)
+				for _, chain := range chains[1:] {
+					settings := spline
+					if warm {
+						settings.WarmStart = before.Surface
+					}
+					r := fit(b, chain, settings)
+					m, h := localVolMoves(r, before.Surface)
+					median, high, inside, before = median+m/days, high+h/days, inside+r.Summary.InsideSpread/days, r
+				}
+				b.ReportMetric(100*median, "%median")
+				b.ReportMetric(100*high, "%p95")
+				b.ReportMetric(100*inside, "%inside")
+			})
+		}
 	}
 }

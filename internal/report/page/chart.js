@@ -43,7 +43,7 @@ function ticks([low, high], count) {
 // Chart is a pair of axes. A bare one has no labels.
 class Chart {
   constructor(xs, ys, { width = 640, height = 300, bare = false, xLabel = short, yLabel = short, xTicks } = {}) {
-    const left = bare ? 2 : 48, bottom = bare ? 2 : 22, clamp = (v, a, b) => Math.min(Math.max(v, a), b);
+    const left = bare ? 2 : 60, bottom = bare ? 2 : 22, clamp = (v, a, b) => Math.min(Math.max(v, a), b);
     this.x = v => left + ((v - xs[0]) / (xs[1] - xs[0])) * (width - left - 8);
     this.y = v => height - bottom - clamp((v - ys[0]) / (ys[1] - ys[0]), 0, 1) * (height - bottom - 6);
     this.has = v => v >= xs[0] && v <= xs[1];

@@ -59,7 +59,7 @@ function heat(share) {
 
 function localVolChart(fit) {
   const [low, high] = span(fit.localVol.flat(), 0), share = v => Math.log(v / low) / Math.log(high / low);
-  const rows = fit.localVol.length, columns = fit.deviations.length, left = 48, w = 530 / columns, h = 272 / rows;
+  const rows = fit.localVol.length, columns = fit.deviations.length, left = 54, w = 524 / columns, h = 272 / rows;
   const node = svg("svg", { viewBox: "0 0 640 300", role: "img", "shape-rendering": "crispEdges" });
   const label = (x, y, anchor, text) => node.append(svg("text", { x, y, "text-anchor": anchor }, text));
   fit.localVol.forEach((row, i) => {
@@ -115,7 +115,7 @@ function showFit(into, fit) {
     html("div", { class: "grid" },
       card("Local vol", "by expiry and deviations from the forward", localVolChart(fit)),
       card("Term structure", "at the forward: implied (blue), local (green)", termChart(expiries, [
-        { values: fit.localVol.map(row => row[centre]), colour: "second" }, { values: expiries.map(e => e.vol), colour: "model" }], percent)),
+        { values: fit.localVol.map(row => row[centre]), colour: "second" }, { values: expiries.map(e => e.vol), colour: "model" }], v => short(100 * v) + "%")),
       card("Forwards", "", termChart(expiries, [{ values: expiries.map(e => e.forward), colour: "model" }], short))),
     html("div", { class: "grid" },
       card("Candidates", "", candidateTable(s.candidates)),

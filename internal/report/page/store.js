@@ -44,6 +44,7 @@ function showStore(into, store) {
   const date = html("select", { "aria-label": "date", onchange: () => refresh() }, [...dates, "all dates"].map(d => html("option", {}, d)));
   const search = html("input", { type: "search", placeholder: "Find a name", oninput: () => turnTo(0) });
   let shown = [], column = null, direction = 1;
+  if (store.items.length <= 4 * rowsAPage) date.value = "all dates";
 
   function open(item) {
     overview.hidden = true;
