@@ -1,0 +1,29 @@
+package optimize_test
+
+import (
+	"context"
+	"fmt"
+	"log"
+
+	"github.com/localvol/localvol/marketdata"
+	"github.com/localvol/localvol/optimize"
+)
+
+// Fit the synthetic sample, whose true prices all lie within their spreads. A poor
+// fit is not an error, so read the summary before using the surface.
+func Example() {
+	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fit, err := optimize.Fit(context.Background(), chain, optimize.Settings{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	s := fit.Summary
+	fmt.Printf("%s: a %s over %d expiries, %.0f%% inside the spread\n", s.Underlying, s.Model, s.Expiries, 100*s.InsideSpread)
+	for _, warning := range s.Warnings {
+		fmt.Println("warning:", warning)
+	}
+	// Output: SYNTH: a spline over 8 expiries, 100% inside the spread
+}
