@@ -1,0 +1,113 @@
+package internal_test
+
+import (
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+)
+
+const module = "github.com/localvol/localvol/"
+
+// mayImport gives the packages of this module that each library package may import,
+// leaving out "internal/". Programs may import any, and so may tests.
+// docs/architecture.md explains the layers.
+var mayImport = map[string]string{
+	// Mathematics and files, with no finance beyond Black's formula.
+	"atomicfile": "",
+	"black":      "",
+	"bspline":    "",
+	"csvout":     "",
+	"fd":         "",
+	"columnar":   "csvout",
+	"tabular":    "csvout",
+
+	// Values.
+	"surface": "bspline",
+	"cev":     "black",
+	"tenor":   "surface",
+
+	// Solvers, which know neither quotes nor files.
+	"spread":    "fd surface",
+	"dupire":    "black fd spread surface",
+	"backward":  "black fd spread surface",
+	"premium":   "black fd spread surface",
+	"twofactor": "backward fd spread surface",
+	"forward":   "black dupire fd spread surface",
+	"pricing":   "backward black fd surface twofactor",
+
+	// Quotes, which know no solver.
+	"listing":    "tabular",
+	"layout":     "listing tabular tenor",
+	"marketdata": "layout listing surface tabular",
+	"screen":     "black marketdata surface",
+
+	// Fitting and storing.
+	"optimize":   "black bspline dupire fd forward marketdata premium screen spread surface",
+	"quotetable": "columnar marketdata optimize",
+	"results":    "atomicfile columnar marketdata optimize quotetable surface",
+
+	// What the commands do.
+	"batch":  "atomicfile columnar forward marketdata optimize results surface tabular tenor",
+	"report": "batch black forward marketdata optimize results surface",
+	"tables": "black cev fd forward pricing surface twofactor",
+
+	// For tests and benchmarks. The oracle must owe nothing to the solvers that it checks.
+	"testkit":   "",
+	"oracle":    "black surface",
+	"synthetic": "black marketdata oracle premium surface",
+}
+
+// TestImportDirections parses the source, so it covers the files of every platform.
+func TestImportDirections(t *testing.T) {
+	root := os.DirFS("..")
+	seen := map[string]bool{}
+	err := fs.WalkDir(root, ".", func(name string, entry fs.DirEntry, err error) error {
+		if err != nil {
+			return err
+		}
+		if entry.IsDir() && name != "." && skipped(entry.Name()) {
+			return fs.SkipDir
+		}
+		if path.Ext(name) != ".go" || strings.HasSuffix(name, "_test.go") {
+			return nil
+		}
+		source, err := fs.ReadFile(root, name)
+		if err != nil {
+			return err
+		}
+		file, err := parser.ParseFile(token.NewFileSet(), name, source, parser.ImportsOnly)
+		if err != nil || file.Name.Name == "main" {
+			return err
+		}
+		from := strings.TrimPrefix(path.Dir(name), "internal/")
+		allowed, listed := mayImport[from]
+		if !listed && !seen[from] {
+			t.Errorf("%s has no place in the layers: add it to mayImport", path.Dir(name))
+		}
+		seen[from] = true
+		for _, spec := range file.Imports {
+			imported, _ := strconv.Unquote(spec.Path.Value) // the parser has checked it
+			to, ours := strings.CutPrefix(imported, module)
+			if listed && ours && !slices.Contains(strings.Fields(allowed), strings.TrimPrefix(to, "internal/")) {
+				t.Errorf("%s imports %s; its package may import only [%s]", name, to, allowed)
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if !seen["surface"] {
+		t.Error("the module's source was not found")
+	}
+}
+
+func skipped(directory string) bool {
+	return strings.HasPrefix(directory, ".") || slices.Contains([]string{"bench", "cmd", "testdata"}, directory)
+}
