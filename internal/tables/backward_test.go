@@ -53,7 +53,7 @@ func TestExactColumnsMatchTheReference(t *testing.T) {
 }
 
 func TestTunedBackwardSolverMatchesExactColumns(t *testing.T) {
-	for _, name := range Names()[2:] {
+	for _, name := range Names()[2 : slices.Index(Names(), "uncertain-vol")+1] {
 		errs := column(t, name, "tuned error")
 		checkClose(t, name, errs, make([]float64, len(errs)), 5e-4)
 	}

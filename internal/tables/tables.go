@@ -57,7 +57,13 @@ var catalogue = func() []entry {
 	for i, d := range duffy {
 		entries = append(entries, entry{fmt.Sprint("duffy-", i+1), d.compute})
 	}
-	return append(entries, entry{"uncertain-vol", uncertainVolTable})
+	return append(entries,
+		entry{"uncertain-vol", uncertainVolTable},
+		entry{"ade-convection", adeConvectionTable},
+		entry{"fitted", fittedTable},
+		entry{"keller", kellerTable},
+		entry{"cir", cirTable},
+	)
 }()
 
 // Names lists the tables.
@@ -77,7 +83,7 @@ func Compute(ctx context.Context, name string, grid Grid) (Table, error) {
 	}
 	t, err := catalogue[i].compute(ctx, grid)
 	if grid != (Grid{}) {
-		t.Notes = append(slices.Clone(t.Notes), "The printed figures, and the notes on them, are for the paper's own grid.")
+		t.Notes = append(slices.Clone(t.Notes), "The notes, and any printed figures, are for the table's default grid.")
 	}
 	return t, err
 }
