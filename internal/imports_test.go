@@ -37,7 +37,7 @@ var mayImport = map[string]string{
 	"dupire":    "black fd spread surface",
 	"backward":  "black fd spread surface",
 	"premium":   "black fd spread surface",
-	"twofactor": "backward fd spread surface",
+	"twofactor": "backward black fd spread surface",
 	"forward":   "black dupire fd spread surface",
 	"pricing":   "backward black fd surface twofactor",
 
