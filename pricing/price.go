@@ -8,7 +8,6 @@ package pricing
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -40,11 +39,7 @@ func Price(ctx context.Context, s *surface.Surface, c Contract, settings Setting
 }
 
 func price(ctx context.Context, s *surface.Surface, c Contract, settings Settings, band *backward.Band) (v Valuation, err error) {
-	defer func() {
-		if cause := recover(); cause != nil { // in the caller's payoff or shape, most likely
-			v, err = Valuation{}, fmt.Errorf("pricing panicked: %v", cause)
-		}
-	}()
+	defer recoverTo(&err)
 	if err := cmp.Or(s.Validate(), c.validate()); err != nil {
 		return Valuation{}, err
 	}
@@ -155,11 +150,17 @@ const instant = 1e-8
 // paidNow is the valuation of receiving the payoff at once.
 func paidNow(payoff Payoff, spot float64) Valuation {
 	v := Valuation{Price: payoff.Pays(spot)}
-	const gap = 0x1p-30
-	if up, down := spot*(1+gap), spot*(1-gap); !jumps(payoff) || !slices.Contains(payoff.Kinks(), spot) {
-		v.Delta = math.Round((payoff.Pays(up)-payoff.Pays(down))/(up-down)*1e6) / 1e6
+	if !jumps(payoff) || !slices.Contains(payoff.Kinks(), spot) {
+		v.Delta = slope(payoff.Pays, spot)
 	}
 	return v
+}
+
+// slope is a payoff's derivative, and at a kink the mean of its two.
+func slope(pays func(float64) float64, spot float64) float64 {
+	const gap = 0x1p-30
+	up, down := spot*(1+gap), spot*(1-gap)
+	return math.Round((pays(up)-pays(down))/(up-down)*1e6) / 1e6
 }
 
 // hold solves for the value of not exercising today.

@@ -72,6 +72,14 @@ func TestReferencePrices(t *testing.T) {
 		s, c := referenceCase(row)
 		switch row[0] {
 		case "two assets":
+			payoff := map[string]pricing.PairPayoff{
+				"digital call on both": pricing.PairDigital, "call on the maximum": pricing.PairMax, "put on the minimum": pricing.PairMin,
+			}[row[1]]
+			pair := pricing.PairContract{Payoff: payoff, Put: payoff == pricing.PairMin, Strikes: [2]float64{100, 100}, Expiry: 1}
+			want, _ := strconv.ParseFloat(row[len(row)-1], 64)
+			if v := pricePair(t, slidesPair(), pair, pricing.Settings{PriceOnly: true}); !(math.Abs(v.Price/want-1) < 1e-4) {
+				t.Errorf("%v: the price is %v", row, v.Price)
+			}
 		case "uncertain vol":
 			c.Payoff = callSpread
 			r, err := pricing.PriceRange(t.Context(), s.Market, 0.2, 0.4, c, pricing.Settings{})

@@ -16,32 +16,56 @@ const (
 	mostWork = 2e8
 )
 
+// ladder is the prices of one contract on ever finer grids.
+type ladder []float64
+
+// climb prices level after level, at least fewestLevels of them, for as long as
+// wanted says and the work allows.
+func (l *ladder) climb(price func(level int) (float64, error), work func(level int) float64, wanted func() bool) error {
+	for len(*l) < fewestLevels || (wanted() && work(len(*l)) < mostWork) {
+		p, err := price(len(*l))
+		if err != nil {
+			return err
+		}
+		if !finite(p) {
+			return errors.New("the price is not a finite number: the payoff and local vol must be finite at every spot")
+		}
+		*l = append(*l, p)
+	}
+	return nil
+}
+
+// price extrapolates the last two levels.
+func (l *ladder) price() float64 { return fd.Extrapolate((*l)[len(*l)-2], (*l)[len(*l)-1]) }
+
+// estimate bounds the error of price.
+func (l *ladder) estimate(tolerance float64) float64 {
+	estimate := fd.Estimate(*l)
+	if estimate > tolerance {
+		return 2 * estimate // convergence is slow, perhaps slower than first order
+	}
+	return estimate
+}
+
 // refine solves on ever finer grids until the error estimate is within the
 // tolerance or the work is too much, and extrapolates the last two.
 func refine(ctx context.Context, plan *backward.Plan, settings Settings) (v Valuation, levels int, err error) {
-	var prices []float64
+	var prices ladder
 	var coarse, fine backward.Reading
-	wanted := func() bool { // gamma converges a level later than the price
-		return v.ErrorEstimate > settings.Tolerance || (levels == fewestLevels && !settings.PriceOnly)
-	}
-	for ; levels < fewestLevels || (wanted() && plan.Work(levels) < mostWork); levels++ {
+	solve := func(level int) (price float64, err error) {
 		coarse = fine
-		if fine, err = plan.Solve(ctx, levels, backward.Bump{}); err != nil {
-			return Valuation{}, 0, err
-		}
-		if !finite(fine.Price + fine.Delta + fine.Gamma) {
-			return Valuation{}, 0, errors.New("the price is not a finite number: the payoff and local vol must be finite at every spot")
-		}
-		if prices = append(prices, fine.Price); len(prices) >= fewestLevels {
-			v.ErrorEstimate = fd.Estimate(prices)
-		}
+		fine, err = plan.Solve(ctx, level, backward.Bump{})
+		return fine.Price + 0*(fine.Delta+fine.Gamma), err // NaN unless the Greeks are finite too
 	}
-	if v.ErrorEstimate > settings.Tolerance {
-		v.ErrorEstimate *= 2 // convergence is slow, perhaps slower than first order
+	wanted := func() bool { // gamma converges a level later than the price
+		return prices.estimate(settings.Tolerance) > settings.Tolerance || (len(prices) == fewestLevels && !settings.PriceOnly)
 	}
-	v.Price = fd.Extrapolate(coarse.Price, fine.Price)
+	if err := prices.climb(solve, plan.Work, wanted); err != nil {
+		return Valuation{}, 0, err
+	}
+	v.Price, v.ErrorEstimate = prices.price(), prices.estimate(settings.Tolerance)
 	v.Delta, v.Gamma = fd.Extrapolate(coarse.Delta, fine.Delta), fd.Extrapolate(coarse.Gamma, fine.Gamma)
-	return v, levels, nil
+	return v, len(prices), nil
 }
 
 // addBumped finds vega and rho by central differences on unchanged grids, so that

@@ -10,7 +10,7 @@ import (
 // Scheme names a way of stepping through time.
 type Scheme string
 
-// The schemes. All run on the same grids and operators.
+// The schemes for one asset. All run on the same grids and operators.
 const (
 	ADE           Scheme = "ade"      // alternating direction explicit
 	CrankNicolson Scheme = "cn"       // θ = ½, with a Rannacher start after every date
@@ -19,7 +19,7 @@ const (
 
 // Settings control a valuation. The zero value is the default.
 type Settings struct {
-	Scheme Scheme // default ADE
+	Scheme Scheme // default ADE, and CraigSneyd for two assets
 	// Tolerance is the error in price at which refining stops. The default is
 	// 5e-6 of the contract's size: about the spot for a call, and 1 for a digital.
 	Tolerance float64

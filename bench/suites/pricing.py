@@ -72,7 +72,7 @@ def barrier_call() -> Pricer:
     return price
 
 
-def cheapest_grids(price: Pricer, exact: float, tolerance: float) -> dict[str, tuple[int, int]]:
+def cheapest_grids(price: Pricer, exact: float, tolerance: float, factors: int) -> dict[str, tuple[int, int]]:
     """Finds the smallest grid within the tolerance, and the smallest that stays so as either side doubles.
 
     The first may owe its place to errors in space and time that cancel.
@@ -82,8 +82,8 @@ def cheapest_grids(price: Pricer, exact: float, tolerance: float) -> dict[str, t
         return abs(price(points, steps) - exact) <= tolerance
 
     found: dict[str, tuple[int, int]] = {}
-    for points, steps in sorted(itertools.product(LADDER, LADDER), key=lambda grid: grid[0] * grid[1]):
-        if points * steps <= MOST_NODE_STEPS and within(points, steps):
+    for points, steps in sorted(itertools.product(LADDER, LADDER), key=lambda grid: grid[0] ** factors * grid[1]):
+        if points ** factors * steps <= MOST_NODE_STEPS and within(points, steps):
             found.setdefault("cheapest", (points, steps))
             if within(2 * points, steps) and within(points, 2 * steps):
                 return found | {"settled": (points, steps)}
@@ -96,17 +96,18 @@ def timed(price: Pricer, points: int, steps: int) -> Timing:
     return Timing((time.perf_counter() - start) * 1e3, value)
 
 
-def compare(price: Pricer, timings: dict[str, Timing], exact: float, tolerance: float, target: float | None) -> None:
+def compare(price: Pricer, timings: dict[str, Timing], exact: float, tolerance: float, target: float | None,
+            factors: int = 1) -> None:
     def row(name: str, timing: Timing) -> list[str]:
         return [name, f"{timing.milliseconds:.3f}", f"{abs(timing.price - exact):.1e}"]
 
     if abs(timings["price"].price - exact) > tolerance:
         raise BenchError(f"our price {timings['price'].price} is not within {tolerance:g} of {exact}")
     rows = [[*row(label, timings[name]), "–", "–"] for name, label in LABELS.items() if name in timings]
-    for name, (points, steps) in cheapest_grids(price, exact, tolerance).items():
+    for name, (points, steps) in cheapest_grids(price, exact, tolerance, factors).items():
         best = min((timed(price, points, steps) for _ in range(RUNS)), key=lambda timing: timing.milliseconds)
         ratio = best.milliseconds / timings["price"].milliseconds
-        rows.append([*row(f"QuantLib {ql.__version__}, {name}: {points} × {steps}", best),
+        rows.append([*row(f"QuantLib {ql.__version__}, {name}: {points}{'²' * (factors - 1)} × {steps}", best),
                      f"{ratio:.1f}×", at_least(ratio, target) if target else "–"])
     print_table(["", "ms", "error", "÷ ours, price only", "target"], rows)
 

@@ -69,8 +69,8 @@ func newRootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(newFitCommand(), newEvalCommand(), newPriceCommand(), newQuotesCommand(), newTablesCommand(),
-		newBatchCommand(), newSummaryCommand(), newReportCommand())
+	root.AddCommand(newFitCommand(), newEvalCommand(), newPriceCommand(), newPrice2Command(),
+		newQuotesCommand(), newTablesCommand(), newBatchCommand(), newSummaryCommand(), newReportCommand())
 	return root
 }
 

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"strings"
@@ -133,11 +134,16 @@ func (f *priceFlags) checkCombination(cmd *cobra.Command, stored bool) error {
 }
 
 func (f *priceFlags) settings(cmd *cobra.Command) (s pricing.Settings, err error) {
-	if s.Tolerance = f.tolerance; cmd.Flags().Changed("tolerance") && !positive(f.tolerance) {
-		return s, usageErrorf("--tolerance is %v; it must be a positive error in price, such as 0.001", f.tolerance)
-	}
+	s.Tolerance = f.tolerance
 	s.Scheme, err = choose("--scheme", f.scheme, pricing.ADE, pricing.CrankNicolson, pricing.ImplicitEuler)
-	return s, err
+	return s, cmp.Or(checkTolerance(cmd, f.tolerance), err)
+}
+
+func checkTolerance(cmd *cobra.Command, tolerance float64) error {
+	if cmd.Flags().Changed("tolerance") && !positive(tolerance) {
+		return usageErrorf("--tolerance is %v; it must be a positive error in price, such as 0.001", tolerance)
+	}
+	return nil
 }
 
 func (f *priceFlags) flatSurface() (s *surface.Surface, err error) {
@@ -207,17 +213,21 @@ func notConverged(estimate float64) string {
 	return fmt.Sprintf("the finest grid did not reach the tolerance, and the price may be off by %.2g; try another --scheme or a larger --tolerance", estimate)
 }
 
-func printPrice[T pricing.Valuation | pricing.Range](cmd *cobra.Command, asJSON bool, result T, summary []figure) error {
+func printPrice[T pricing.Valuation | pricing.Range | pricing.PairValuation](cmd *cobra.Command, asJSON bool, result T, summary []figure) error {
 	if asJSON {
 		return printJSON(cmd.OutOrStdout(), result)
 	}
 	var text strings.Builder
+	width := 15
+	for _, f := range summary {
+		width = max(width, len(f.name)+1)
+	}
 	for _, f := range summary {
 		digits := 7
 		if f.name == "error_estimate" {
 			digits = 2
 		}
-		fmt.Fprintln(&text, strings.TrimSpace(fmt.Sprintf("%-15s %-13.*g %s", f.name, digits, f.value, f.unit)))
+		fmt.Fprintln(&text, strings.TrimSpace(fmt.Sprintf("%-*s %-13.*g %s", width, f.name, digits, f.value, f.unit)))
 	}
 	_, err := fmt.Fprint(cmd.OutOrStdout(), text.String())
 	return err

@@ -20,6 +20,18 @@ type undated struct{}
 
 func (undated) Dates() []float64 { return nil }
 
+// Stops is a condition that only ends stages, at its times.
+type Stops []float64
+
+// Dates implements Condition.
+func (s Stops) Dates() []float64 { return s }
+
+// Across implements Condition.
+func (Stops) Across(_ Moment, after Value) Value { return after }
+
+// Step implements Condition.
+func (Stops) Step(Moment, *Grid) {}
+
 // Dividends drops the spot by each cash dividend, or to zero.
 type Dividends struct {
 	dated

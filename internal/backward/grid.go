@@ -74,10 +74,7 @@ func (g *Grid) value(frame float64) Value {
 	nodes, u, cell := floats.ScaleTo(make([]float64, len(g.S)), frame, g.S), slices.Clone(g.U), 0
 	return Value{nodes: nodes, At: func(spot float64) float64 {
 		cell = fd.Cell(nodes, spot, cell)
-		if spot < nodes[0] || spot > nodes[len(nodes)-1] {
-			return u[cell] + (u[cell+1]-u[cell])*(spot-nodes[cell])/(nodes[cell+1]-nodes[cell])
-		}
-		cubic := fd.NewCubic(nodes, spot, cell)
+		cubic := fd.NewCubicOrLine(nodes, spot, cell)
 		return cubic.Of(u)
 	}}
 }

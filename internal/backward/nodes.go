@@ -14,7 +14,7 @@ import (
 // where there is room, and its steps. It keeps the later stage's nodes while they
 // serve, which spares a payoff that has hardly diffused from being interpolated.
 func (p *Plan) lay(st, later *Stage, marks []float64) {
-	st.mesh.Lay(&st.variance, spread.Knots(p.Surface, st.To), Coarsest)
+	st.mesh.Lay(&st.variance, spread.Knots(p.Surface, st.To), p.Resolution)
 	st.laidFor = st
 	if later != nil && st.From >= 0.8*later.laidFor.To && len(later.Z) >= len(st.mesh.X)*3/4 {
 		st.Z, st.laidFor = later.Z, later.laidFor
@@ -84,7 +84,7 @@ func (p *Plan) chooseSteps(st *Stage) {
 	vols := make([]float64, len(mesh.X))
 	s.LocalVols(vols, s.At((st.From+st.To)/2), mesh.X)
 	steps := float64(mesh.Steps(vols, duration, !p.parabolic))
-	pieces := 1 + 2*st.change/Coarsest.Step
+	pieces := 1 + 2*st.change/p.Resolution.Step
 	if p.Fixed {
 		low, high := p.forwards(st.From, st.To)
 		j := fd.Cell(st.Z, (low+high)/2-math.Log(s.Spot), 0)

@@ -1,6 +1,7 @@
 package backward
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -12,7 +13,7 @@ import (
 	"github.com/localvol/localvol/surface"
 )
 
-// Coarsest is the resolution of level 0.
+// Coarsest is the usual resolution of level 0.
 var Coarsest = spread.Resolution{Step: 0.2, Reach: 6}
 
 // maxStdev is the greatest total deviation whose grid fits in float64 with digits to spare.
@@ -47,6 +48,7 @@ type Stage struct {
 func NewPlan(problem *Problem) (*Plan, error) {
 	copied := *problem
 	p := &Plan{Problem: &copied, parabolic: problem.Scheme != fd.CrankNicolson || problem.Early || problem.Band != nil}
+	p.Resolution = cmp.Or(p.Resolution, Coarsest)
 	p.cut()
 	if stdev := p.last().variance.Stdev(); !(stdev < maxStdev) {
 		return nil, fmt.Errorf("vol·√expiry is %.3g; the solver's limit is %d", stdev, maxStdev)
@@ -148,7 +150,7 @@ func (p *Plan) reaches(barrier float64) bool {
 			return true
 		}
 		distance := st.variance.Distance(0, x-min(max(x, low), high))
-		return spread.Paid(&p.Surface.Market, st.To) > 0 || distance < Coarsest.Reach+1+st.variance.Stdev()/2
+		return spread.Paid(&p.Surface.Market, st.To) > 0 || distance < p.Resolution.Reach+1+st.variance.Stdev()/2
 	})
 }
 

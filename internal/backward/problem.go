@@ -13,6 +13,7 @@ package backward
 
 import (
 	"github.com/localvol/localvol/internal/fd"
+	"github.com/localvol/localvol/internal/spread"
 	"github.com/localvol/localvol/surface"
 )
 
@@ -35,6 +36,8 @@ type Problem struct {
 	// Band, if set, replaces the surface's vol by an uncertain one. The surface
 	// should be flat at the band's top.
 	Band *Band
+	// Resolution is that of level 0. The default is Coarsest.
+	Resolution spread.Resolution
 }
 
 // Value is a contract's value at one time, as a function of the underlying.

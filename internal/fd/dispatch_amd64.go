@@ -12,7 +12,7 @@ func vectorKernels() []kernels {
 		return nil
 	}
 	if cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512VL {
-		sets = append(sets, kernels{"avx512", sweepUpAVX512, sweepDownAVX512, rowsUpAVX512, rowsDownAVX512, combineAVX512, holdAVX512, holdRowsAVX512})
+		sets = append(sets, kernels{"avx512", sweepUpAVX512, sweepDownAVX512, rowsUpAVX512, rowsDownAVX512, combineAVX512, holdAVX512, holdRowsAVX512, mixAVX512, applyAVX512})
 	}
-	return append(sets, kernels{"avx2", sweepUpAVX2, sweepDownAVX2, rowsUpAVX2, rowsDownAVX2, combineAVX2, holdAVX2, holdRowsAVX2})
+	return append(sets, kernels{"avx2", sweepUpAVX2, sweepDownAVX2, rowsUpAVX2, rowsDownAVX2, combineAVX2, holdAVX2, holdRowsAVX2, mixAVX2, applyAVX2})
 }

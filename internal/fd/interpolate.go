@@ -35,6 +35,17 @@ func NewCubic(x []float64, at float64, cell int) Cubic {
 	}}
 }
 
+// NewCubicOrLine is NewCubic among the nodes, and the end cell's line beyond them.
+func NewCubicOrLine(x []float64, at float64, cell int) Cubic {
+	c := NewCubic(x, at, cell)
+	if at < x[0] || at > x[len(x)-1] {
+		share := (at - x[cell]) / (x[cell+1] - x[cell])
+		c.Weights = [4]float64{}
+		c.Weights[cell-c.First], c.Weights[cell+1-c.First] = 1-share, share
+	}
+	return c
+}
+
 // Of interpolates nodal values.
 func (c *Cubic) Of(u []float64) float64 {
 	u = u[c.First : c.First+4]

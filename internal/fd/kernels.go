@@ -16,13 +16,15 @@ type kernels struct {
 	combine   func(dst *Row, rows []Row, weights *float64, stride int)
 	hold      func(u, multiplier, x []float64, slope, intercept, dt, rate float64)
 	holdRows  func(u, multiplier []Row, x []float64, slope, intercept *Row, dt, rate float64)
+	mix       func(dst, a, b, c []float64, wa, wb, wc float64)
+	apply     func(dst, u, lower, upper []float64)
 }
 
 // block is the number of doubles in the widest vector.
 const block = 8
 
 var (
-	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine, hold, holdRows}
+	plain = kernels{"go", sweepUp, sweepDown, rowsUp, rowsDown, combine, hold, holdRows, mix, apply}
 	// available lists what this processor can run, the fastest first.
 	available = append(vectorKernels(), plain)
 	kernel    = available[0]
@@ -125,5 +127,21 @@ func holdRows(u, multiplier []Row, x []float64, slope, intercept *Row, dt, rate 
 				v[i], m[i] = free, 0
 			}
 		}
+	}
+}
+
+// mix sets dst = wa·a + wb·b + wc·c. dst may be any of the three.
+func mix(dst, a, b, c []float64, wa, wb, wc float64) {
+	a, b, c = a[:len(dst)], b[:len(dst)], c[:len(dst)]
+	for j := range dst {
+		dst[j] = wa*a[j] + wb*b[j] + wc*c[j]
+	}
+}
+
+// apply adds a three-point operator on u to dst. u has one more value at each end.
+func apply(dst, u, lower, upper []float64) {
+	u, lower, upper = u[:len(dst)+2], lower[:len(dst)], upper[:len(dst)]
+	for j := range dst {
+		dst[j] += lower[j]*(u[j]-u[j+1]) + upper[j]*(u[j+2]-u[j+1])
 	}
 }

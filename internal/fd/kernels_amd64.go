@@ -26,6 +26,12 @@ func holdAVX512(u []float64, multiplier []float64, x []float64, slope float64, i
 func holdRowsAVX512(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)
 
 //go:noescape
+func mixAVX512(dst []float64, a []float64, b []float64, c []float64, wa float64, wb float64, wc float64)
+
+//go:noescape
+func applyAVX512(dst []float64, u []float64, lower []float64, upper []float64)
+
+//go:noescape
 func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 
 //go:noescape
@@ -45,3 +51,9 @@ func holdAVX2(u []float64, multiplier []float64, x []float64, slope float64, int
 
 //go:noescape
 func holdRowsAVX2(u [][16]float64, multiplier [][16]float64, x []float64, slope *[16]float64, intercept *[16]float64, dt float64, rate float64)
+
+//go:noescape
+func mixAVX2(dst []float64, a []float64, b []float64, c []float64, wa float64, wb float64, wc float64)
+
+//go:noescape
+func applyAVX2(dst []float64, u []float64, lower []float64, upper []float64)

@@ -341,6 +341,62 @@ loop:
 	VZEROUPPER
 	RET
 
+// func mixAVX512(dst []float64, a []float64, b []float64, c []float64, wa float64, wb float64, wc float64)
+// Requires: AVX, AVX512F, SSE2
+TEXT ·mixAVX512(SB), NOSPLIT, $0-120
+	XORQ         AX, AX
+	MOVQ         dst_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+24(FP), BX
+	MOVQ         b_base+48(FP), SI
+	MOVQ         c_base+72(FP), DI
+	MOVSD        wa+96(FP), X0
+	VBROADCASTSD X0, Z0
+	MOVSD        wb+104(FP), X1
+	VBROADCASTSD X1, Z1
+	MOVSD        wc+112(FP), X2
+	VBROADCASTSD X2, Z2
+
+loop:
+	VMOVUPD     (BX)(AX*1), Z3
+	VMULPD      Z0, Z3, Z3
+	VFMADD231PD (SI)(AX*1), Z1, Z3
+	VFMADD231PD (DI)(AX*1), Z2, Z3
+	VMOVUPD     Z3, (DX)(AX*1)
+	ADDQ        $0x40, AX
+	CMPQ        AX, CX
+	JLT         loop
+	VZEROUPPER
+	RET
+
+// func applyAVX512(dst []float64, u []float64, lower []float64, upper []float64)
+// Requires: AVX, AVX512F
+TEXT ·applyAVX512(SB), NOSPLIT, $0-96
+	XORQ AX, AX
+	MOVQ dst_len+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ u_base+24(FP), BX
+	MOVQ lower_base+48(FP), SI
+	MOVQ upper_base+72(FP), DI
+
+loop:
+	VMOVUPD     (BX)(AX*1), Z0
+	VMOVUPD     8(BX)(AX*1), Z1
+	VMOVUPD     16(BX)(AX*1), Z2
+	VMOVUPD     (DX)(AX*1), Z3
+	VSUBPD      Z1, Z0, Z0
+	VSUBPD      Z1, Z2, Z2
+	VFMADD231PD (SI)(AX*1), Z0, Z3
+	VFMADD231PD (DI)(AX*1), Z2, Z3
+	VMOVUPD     Z3, (DX)(AX*1)
+	ADDQ        $0x40, AX
+	CMPQ        AX, CX
+	JLT         loop
+	VZEROUPPER
+	RET
+
 // func sweepUpAVX2(rate []float64, up []float64, u []float64, lower []float64, upper []float64, decay []float64, source []float64, gain []float64, carry []float64)
 // Requires: AVX, AVX2, FMA3
 TEXT ·sweepUpAVX2(SB), NOSPLIT, $0-216
@@ -742,5 +798,61 @@ loop:
 	ADDQ         $0x08, AX
 	CMPQ         AX, DX
 	JLT          loop
+	VZEROUPPER
+	RET
+
+// func mixAVX2(dst []float64, a []float64, b []float64, c []float64, wa float64, wb float64, wc float64)
+// Requires: AVX, AVX2, FMA3, SSE2
+TEXT ·mixAVX2(SB), NOSPLIT, $0-120
+	XORQ         AX, AX
+	MOVQ         dst_len+8(FP), CX
+	SHLQ         $0x03, CX
+	MOVQ         dst_base+0(FP), DX
+	MOVQ         a_base+24(FP), BX
+	MOVQ         b_base+48(FP), SI
+	MOVQ         c_base+72(FP), DI
+	MOVSD        wa+96(FP), X0
+	VBROADCASTSD X0, Y0
+	MOVSD        wb+104(FP), X1
+	VBROADCASTSD X1, Y1
+	MOVSD        wc+112(FP), X2
+	VBROADCASTSD X2, Y2
+
+loop:
+	VMOVUPD     (BX)(AX*1), Y3
+	VMULPD      Y0, Y3, Y3
+	VFMADD231PD (SI)(AX*1), Y1, Y3
+	VFMADD231PD (DI)(AX*1), Y2, Y3
+	VMOVUPD     Y3, (DX)(AX*1)
+	ADDQ        $0x20, AX
+	CMPQ        AX, CX
+	JLT         loop
+	VZEROUPPER
+	RET
+
+// func applyAVX2(dst []float64, u []float64, lower []float64, upper []float64)
+// Requires: AVX, FMA3
+TEXT ·applyAVX2(SB), NOSPLIT, $0-96
+	XORQ AX, AX
+	MOVQ dst_len+8(FP), CX
+	SHLQ $0x03, CX
+	MOVQ dst_base+0(FP), DX
+	MOVQ u_base+24(FP), BX
+	MOVQ lower_base+48(FP), SI
+	MOVQ upper_base+72(FP), DI
+
+loop:
+	VMOVUPD     (BX)(AX*1), Y0
+	VMOVUPD     8(BX)(AX*1), Y1
+	VMOVUPD     16(BX)(AX*1), Y2
+	VMOVUPD     (DX)(AX*1), Y3
+	VSUBPD      Y1, Y0, Y0
+	VSUBPD      Y1, Y2, Y2
+	VFMADD231PD (SI)(AX*1), Y0, Y3
+	VFMADD231PD (DI)(AX*1), Y2, Y3
+	VMOVUPD     Y3, (DX)(AX*1)
+	ADDQ        $0x20, AX
+	CMPQ        AX, CX
+	JLT         loop
 	VZEROUPPER
 	RET

@@ -58,7 +58,7 @@ var catalogue = func() []entry {
 		entries = append(entries, entry{fmt.Sprint("duffy-", i+1), d.compute})
 	}
 	return append(entries,
-		entry{"uncertain-vol", uncertainVolTable},
+		entry{"uncertain-vol", uncertainVolTable}, entry{"adi-ade", adiVersusADE}, entry{"vasicek", vasicekTable},
 		entry{"ade-convection", adeConvectionTable},
 		entry{"fitted", fittedTable},
 		entry{"keller", kellerTable},

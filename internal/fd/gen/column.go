@@ -89,10 +89,7 @@ func (s isa) sweepUp() {
 	build.VMULPD(gain, r, r)
 	scanner.scan(r, s.load(carry))
 	build.VMOVUPD(r, up)
-	build.ADDQ(operand.U8(8*s.width), j)
-	build.CMPQ(j, n)
-	build.JLT(operand.LabelRef("loop"))
-	end()
+	s.next(j, n)
 }
 
 func (s isa) sweepDown() {

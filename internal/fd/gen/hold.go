@@ -27,10 +27,7 @@ func (s isa) hold() {
 	floor := s.load(x)
 	build.VFMADD213PD(intercept, slope, floor)
 	s.holdVector(u, multiplier, floor, dt, rate)
-	build.ADDQ(operand.U8(8*s.width), j)
-	build.CMPQ(j, n)
-	build.JLT(operand.LabelRef("loop"))
-	end()
+	s.next(j, n)
 }
 
 func (s isa) holdRows() {

@@ -28,6 +28,8 @@ func main() {
 		s.combine()
 		s.hold()
 		s.holdRows()
+		s.mix()
+		s.apply()
 	}
 	build.Generate()
 }

@@ -1,0 +1,138 @@
+package pricing
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/localvol/localvol/internal/fd"
+	"github.com/localvol/localvol/internal/twofactor"
+	"github.com/localvol/localvol/surface"
+)
+
+// PairValuation is a two-asset contract's price today, and its sensitivities.
+type PairValuation struct {
+	Price float64 `json:"price"`
+	// The deltas and gammas are by each spot, with local vols held as they are.
+	Delta1     float64 `json:"delta1"`
+	Delta2     float64 `json:"delta2"`
+	Gamma1     float64 `json:"gamma1"`
+	Gamma2     float64 `json:"gamma2"`
+	CrossGamma float64 `json:"cross_gamma"`
+	// CorrelationSensitivity is by a shift of 1.00 in the correlation.
+	CorrelationSensitivity float64 `json:"correlation_sensitivity"`
+	// ErrorEstimate is a cautious bound on the numerical error in Price.
+	ErrorEstimate float64 `json:"error_estimate"`
+	// Converged is whether ErrorEstimate came within the tolerance.
+	Converged bool `json:"converged"`
+}
+
+// PricePair values a contract on two assets. The default scheme is CraigSneyd,
+// and the default tolerance 1e-4 of the price, or 1e-7 of the contract's size if
+// that is more. PriceOnly leaves CorrelationSensitivity zero.
+func PricePair(ctx context.Context, pair Pair, c PairContract, settings Settings) (v PairValuation, err error) {
+	defer recoverTo(&err)
+	payoff, payoffErr := c.payoff()
+	scheme, schemeErr := pair.splitting(settings)
+	if err := cmp.Or(pair.validate(), payoffErr, c.validate(), schemeErr); err != nil {
+		return v, err
+	}
+	if c.Expiry < 1e-12 {
+		return pairPaidNow(payoff, pair.First.Forward(0), pair.Second.Forward(0), c.Payoff != PairDigital), nil
+	}
+	job := pairValuer{Pair: pair, settings: settings, discount: math.Exp(-pair.First.Rate.Integral(c.Expiry)), size: 1}
+	if c.Payoff != PairDigital {
+		job.size = min(pair.First.Spot, pair.Second.Spot)
+	}
+	if job.plan, err = twofactor.NewPlan([2]*surface.Surface{pair.First, pair.Second}, payoff, c.Expiry, scheme); err != nil {
+		return v, err
+	}
+	v, levels, err := job.refine(ctx)
+	if err == nil && !settings.PriceOnly {
+		v.CorrelationSensitivity, err = job.byCorrelation(ctx, max(levels-2, fewestLevels-1))
+	}
+	if err != nil {
+		return PairValuation{}, err
+	}
+	return v, nil
+}
+
+// recoverTo turns a panic, most likely in the caller's payoff or shape, into an error.
+func recoverTo(err *error) {
+	if cause := recover(); cause != nil {
+		*err = fmt.Errorf("pricing panicked: %v", cause)
+	}
+}
+
+// pairPaidNow is the valuation of receiving the payoff at once.
+func pairPaidNow(payoff twofactor.Payoff, x, y float64, continuous bool) PairValuation {
+	v := PairValuation{Price: payoff.Pays(x, y), Converged: true}
+	if continuous {
+		v.Delta1 = slope(func(s float64) float64 { return payoff.Pays(s, y) }, x)
+		v.Delta2 = slope(func(s float64) float64 { return payoff.Pays(x, s) }, y)
+	}
+	return v
+}
+
+// pairValuer holds what is common to the solves behind one two-asset price.
+type pairValuer struct {
+	Pair
+	plan           *twofactor.Plan
+	settings       Settings
+	discount, size float64
+}
+
+func (j pairValuer) refine(ctx context.Context) (v PairValuation, levels int, err error) {
+	var prices ladder
+	var coarse, fine twofactor.Reading
+	solve := func(level int) (price float64, err error) {
+		coarse = fine
+		fine, err = j.plan.Solve(ctx, level, j.Correlation)
+		return j.discount * fine.Price, err
+	}
+	tolerance := func() float64 { return cmp.Or(j.settings.Tolerance, max(1e-4*prices.price(), 1e-7*j.size)) }
+	wanted := func() bool {
+		return prices.estimate(tolerance()) > tolerance() || (len(prices) == fewestLevels && !j.settings.PriceOnly)
+	}
+	// A level costs eight times the last or more, so two assets may take a few seconds.
+	work := func(level int) float64 { return j.plan.Work(level) / 6 }
+	if err := prices.climb(solve, work, wanted); err != nil {
+		return v, 0, err
+	}
+	limit := func(coarse, fine float64) float64 { return j.discount * fd.Extrapolate(coarse, fine) }
+	estimate := prices.estimate(tolerance())
+	if estimate > tolerance() && math.Abs(j.Correlation) > 0.99 {
+		estimate *= 4 // nothing diffuses across the diagonal, and the error may fall only as √h
+	}
+	return PairValuation{
+		Price:  max(prices.price(), 0),
+		Delta1: limit(coarse.Delta[0], fine.Delta[0]), Delta2: limit(coarse.Delta[1], fine.Delta[1]),
+		Gamma1: limit(coarse.Gamma[0], fine.Gamma[0]), Gamma2: limit(coarse.Gamma[1], fine.Gamma[1]),
+		CrossGamma: limit(coarse.CrossGamma, fine.CrossGamma),
+		// Refining cannot see the grid's ends.
+		ErrorEstimate: estimate + 2e-8*j.size, Converged: estimate <= tolerance(),
+	}, len(prices), nil
+}
+
+// byCorrelation is a central difference on unchanged grids, one-sided at ±1.
+func (j pairValuer) byCorrelation(ctx context.Context, finest int) (float64, error) {
+	bump := max(0.01*(1-math.Abs(j.Correlation)), 1e-4)
+	sides := [2]float64{max(j.Correlation-bump, -1), min(j.Correlation+bump, 1)}
+	var readings [2][2]twofactor.Reading // by side, then level
+	var group errgroup.Group
+	for side, correlation := range sides {
+		group.Go(func() (err error) {
+			defer recoverTo(&err)
+			for i := 0; i < 2 && err == nil; i++ {
+				readings[side][i], err = j.plan.Solve(ctx, finest-1+i, correlation)
+			}
+			return err
+		})
+	}
+	err := group.Wait()
+	change := fd.Extrapolate(readings[1][0].Price-readings[0][0].Price, readings[1][1].Price-readings[0][1].Price)
+	return j.discount * change / (sides[1] - sides[0]), err
+}
