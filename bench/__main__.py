@@ -17,7 +17,7 @@ def main(names: list[str]) -> int:
     status = 0
     print(machine())
     for name in names or known:
-        print(f"\n## {name.capitalize()}", flush=True)
+        print(f"\n## {name.capitalize().replace('_', ' ')}", flush=True)
         try:
             importlib.import_module(f"bench.suites.{name}").run()
         except BenchError as error:

@@ -8,14 +8,14 @@ import (
 	"github.com/localvol/localvol/marketdata"
 )
 
-// Options supply what a file lacks. A row that cannot be used is kept, with the reason.
+// Settings supply what a file lacks. A row that cannot be used is kept, with the reason.
 func Example() {
 	const synthetic = `date,expiry,strike,type,bid,ask
 2031-01-02,2031-06-20,95,put,2.9,3.1
 2031-01-02,2031-06-20,105,call,3.6,3.8
 2031-01-02,2031-06-20,-110,call,2.0,2.2
 `
-	chain, err := marketdata.ReadFrom(strings.NewReader(synthetic), "quotes.csv", marketdata.Options{Underlying: "SYNTH", Spot: 100})
+	chain, err := marketdata.ReadFrom(strings.NewReader(synthetic), "quotes.csv", marketdata.Settings{Underlying: "SYNTH", Spot: 100})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -51,7 +51,7 @@ func TestLayouts(t *testing.T) {
 			"73d 950 call b=60.5 a=61.5; 73d 1000 call b=25.5 a=26.5; 73d 1100 call b=1.25 a=1.75; 146d 1000 call b=40.5 a=41.5", "read as days"},
 	} {
 		t.Run(name, func(t *testing.T) {
-			c, err := Read(filepath.Join("testdata", name+".csv"), Options{})
+			c, err := Read(filepath.Join("testdata", name+".csv"), Settings{})
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -70,7 +70,7 @@ func TestSpellings(t *testing.T) {
 	const plain = "14d 1000.5 call b=2.1 a=2.4"
 	for _, c := range []struct {
 		text, want string
-		opts       Options
+		opts       Settings
 	}{
 		{text: "Quote Date,Expiration,Strike ($),Put/Call,Bid,Offer,Last\n03/07/2031,03/21/2031,\"$1,000.50\",C,2.1,2.4,9", want: plain},
 		{text: "date,expiry,strike,type,bid,ask\n07.03.2031,21.03.2031,\"1.000,5\",c,\"2,1\",\"2,4\"", want: plain},
@@ -78,10 +78,10 @@ func TestSpellings(t *testing.T) {
 		{text: "asof,expiry,strike,BidCall,AskCall\n2031-03-09,1931817600,1000.5,2.1,2.4", want: plain},
 		{text: "date,symbol,bid,ask\n2031-03-07,XYZ   310321C01000500,2.1,2.4", want: plain},
 		{text: "date,exdate,cp_flag,strike_price,best_bid,best_offer\n20310307,20310321,C,1000,2.1,2.4", want: "14d 1000 call b=2.1 a=2.4"},
-		{text: "dte,X,bid,ask\n14,1000.5,2.1,2.4", opts: Options{Type: Call, Columns: map[string]string{"strike": "x"}}, want: plain},
-		{text: "dte,strike,type,bid,ask,last\n14,90,p,0,0,3", opts: Options{Columns: map[string]string{"bid": "", "ask": ""}}, want: "14d 90 put p=3"},
+		{text: "dte,X,bid,ask\n14,1000.5,2.1,2.4", opts: Settings{Type: Call, Columns: map[string]string{"strike": "x"}}, want: plain},
+		{text: "dte,strike,type,bid,ask,last\n14,90,p,0,0,3", opts: Settings{Columns: map[string]string{"bid": "", "ask": ""}}, want: "14d 90 put p=3"},
 		{text: "T,K,IV,r\n0.2,90,24.1%,4.5\n0.2,95,#N/A,4.5", want: "73d 90 v=0.241 r=0.045; 73d 95 r=0.045"},
-		{text: ",80,100,120\n1Y,25,20,19", opts: Options{Spot: 500}, want: "365d 400 v=0.25 S=500; 365d 500 v=0.2 S=500; 365d 600 v=0.19 S=500"},
+		{text: ",80,100,120\n1Y,25,20,19", opts: Settings{Spot: 500}, want: "365d 400 v=0.25 S=500; 365d 500 v=0.2 S=500; 365d 600 v=0.19 S=500"},
 		{text: "Puts,,,Calls\nBid,Ask,Strike,Bid,Ask,DTE\n1,2,90,11,12,73", want: "73d 90 call b=11 a=12; 73d 90 put b=1 a=2"},
 		{text: "timestamp,expiry,strike,iv\n2031-03-07 15:00,2031-03-21,90,0.3\n2031-03-07 11:00,2031-03-21,90,0.2", want: "14d 90 v=0.3; 14d 90 v=0.2 superseded"},
 		{text: "underlying,dte,strike,iv\nA,73,90,0.2\nA (non-standard),73,90,0.3", want: "73d 90 v=0.2; 73d 90 v=0.3 non_standard"},
@@ -95,16 +95,16 @@ func TestSpellings(t *testing.T) {
 func TestDoubtsNameTheirFlag(t *testing.T) {
 	for _, c := range []struct {
 		text, flag, want string
-		opts             Options
+		opts             Settings
 	}{
-		{"date,expiry,strike,iv\n01/01/2031,02/03/2031,90,0.2", "--date-order", "60d 90 v=0.2", Options{DateOrder: DayFirst}},
-		{"tenor,strike,iv\n12,90,0.2", "--time-unit", "365d 90 v=0.2", Options{TimeUnit: Months}},
-		{"years,strike,iv\n1,90,4", "--vol-unit", "365d 90 v=0.04", Options{VolUnit: Percent}},
+		{"date,expiry,strike,iv\n01/01/2031,02/03/2031,90,0.2", "--date-order", "60d 90 v=0.2", Settings{DateOrder: DayFirst}},
+		{"tenor,strike,iv\n12,90,0.2", "--time-unit", "365d 90 v=0.2", Settings{TimeUnit: Months}},
+		{"years,strike,iv\n1,90,4", "--vol-unit", "365d 90 v=0.04", Settings{VolUnit: Percent}},
 		{"years,strike,bid,ask\n1,90,0.25,0.26\n1,95,0.22,0.23\n1,99,0.2,0.21", "--type",
-			"365d 90 call b=0.25 a=0.26; 365d 95 call b=0.22 a=0.23; 365d 99 call b=0.2 a=0.21", Options{Type: Call}},
-		{"years,moneyness,iv\n1,0.9,0.2", "--spot", "365d 45 v=0.2 S=50", Options{Spot: 50}},
+			"365d 90 call b=0.25 a=0.26; 365d 95 call b=0.22 a=0.23; 365d 99 call b=0.2 a=0.21", Settings{Type: Call}},
+		{"years,moneyness,iv\n1,0.9,0.2", "--spot", "365d 45 v=0.2 S=50", Settings{Spot: 50}},
 	} {
-		if _, err := Read(save(t, c.text), Options{}); err == nil || !strings.Contains(err.Error(), c.flag) {
+		if _, err := Read(save(t, c.text), Settings{}); err == nil || !strings.Contains(err.Error(), c.flag) {
 			t.Errorf("%q gives %v, which does not name %s", c.text, err, c.flag)
 		}
 		if got := describe(mustRead(t, c.text, c.opts)); got != c.want {
@@ -115,7 +115,7 @@ func TestDoubtsNameTheirFlag(t *testing.T) {
 
 func TestExerciseFromSymbol(t *testing.T) {
 	for name, want := range map[string]Exercise{"SPY": American, "^VIX": European, "SX5E": European, "ETH": European, "SYNTH": ""} {
-		c := mustRead(t, "underlying,expiry_years,strike,type,price\n"+name+",1,90,put,2\n", Options{Underlying: strings.TrimPrefix(name, "^")})
+		c := mustRead(t, "underlying,expiry_years,strike,type,price\n"+name+",1,90,put,2\n", Settings{Underlying: strings.TrimPrefix(name, "^")})
 		if c.Underlying != name || c.Quotes[0].Exercise != want {
 			t.Errorf("%s is %s and %q", name, c.Underlying, c.Quotes[0].Exercise)
 		}
@@ -140,7 +140,7 @@ func shuffled(quotes, names int) string {
 
 func TestChainsInAnyOrder(t *testing.T) {
 	const quotes, names = 2*blockSize + 100, 50
-	chains, err := ReadAllFrom(strings.NewReader(shuffled(quotes, names)+"End of file\n"), "-", Options{})
+	chains, err := ReadAllFrom(strings.NewReader(shuffled(quotes, names)+"End of file\n"), "-", Settings{})
 	if err != nil || len(chains) != names {
 		t.Fatalf("%d chains, and %v", len(chains), err)
 	}
@@ -174,7 +174,7 @@ func TestVendorsFiles(t *testing.T) {
 		"matrix_spx_2025.xlsx":              {1, 18 * 18, `"SPX"`},
 		"decimalcomma_spx_2022-02.csv":      {1, 642, `"SPX"`},
 	} {
-		chains, err := ReadAll(testkit.Market(t, name), Options{})
+		chains, err := ReadAll(testkit.Market(t, name), Settings{})
 		if err != nil {
 			t.Error(err)
 			continue
@@ -197,7 +197,7 @@ func BenchmarkReadMarket(b *testing.B) {
 	text := shuffled(1_500_000, 5000)
 	b.ReportAllocs()
 	for b.Loop() {
-		if _, err := ReadAllFrom(strings.NewReader(text), "-", Options{}); err != nil {
+		if _, err := ReadAllFrom(strings.NewReader(text), "-", Settings{}); err != nil {
 			b.Fatal(err)
 		}
 	}

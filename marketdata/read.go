@@ -17,14 +17,14 @@ import (
 
 // Read returns the one chain in a file, or the one that opts picks. If that
 // leaves several, the error lists them.
-func Read(path string, opts Options) (*Chain, error) {
+func Read(path string, opts Settings) (*Chain, error) {
 	chains, err := ReadAll(path, opts)
 	return only(chains, err, path)
 }
 
 // ReadAll returns the chains in a file that match opts, by underlying and then
 // date. There is at least one, and at least one of their rows is sound.
-func ReadAll(path string, opts Options) ([]*Chain, error) {
+func ReadAll(path string, opts Settings) ([]*Chain, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, inFile(path, err)
@@ -39,13 +39,13 @@ func ReadAll(path string, opts Options) ([]*Chain, error) {
 
 // ReadFrom is Read for a stream. The name stands for it in errors and, like a
 // file's, may give the underlying or the date.
-func ReadFrom(r io.Reader, name string, opts Options) (*Chain, error) {
+func ReadFrom(r io.Reader, name string, opts Settings) (*Chain, error) {
 	chains, err := ReadAllFrom(r, name, opts)
 	return only(chains, err, name)
 }
 
 // ReadAllFrom is ReadAll for a stream, named as for ReadFrom.
-func ReadAllFrom(r io.Reader, name string, opts Options) ([]*Chain, error) {
+func ReadAllFrom(r io.Reader, name string, opts Settings) ([]*Chain, error) {
 	return read(r, 0, name, opts)
 }
 
@@ -67,7 +67,7 @@ func inFile(name string, err error) error {
 	return fmt.Errorf("%s: %w", name, err)
 }
 
-func read(r io.Reader, size int64, name string, opts Options) ([]*Chain, error) {
+func read(r io.Reader, size int64, name string, opts Settings) ([]*Chain, error) {
 	if err := opts.validate(); err != nil {
 		return nil, err
 	}

@@ -50,7 +50,7 @@ func save(t *testing.T, text string) string {
 	return path
 }
 
-func mustRead(t *testing.T, text string, opts Options) *Chain {
+func mustRead(t *testing.T, text string, opts Settings) *Chain {
 	t.Helper()
 	chain, err := Read(save(t, text), opts)
 	if err != nil {
@@ -76,7 +76,7 @@ func wantQuotes(t *testing.T, c *Chain, want ...Quote) {
 func TestEveryCanonicalColumn(t *testing.T) {
 	chain := mustRead(t, "underlying,date,expiry,expiry_years,strike,type,exercise,bid,ask,price,implied_vol,bid_vol,ask_vol,spot,forward,rate,dividend_yield,status\n"+
 		"XYZ,2031-03-07,2031-09-05,0.5,100,Put,american,1,3,2,0.2,0.1,0.3,101,102,-0.01,0.02,outlier\n"+
-		"XYZ,2031-03-07,2031-05-19,,110,,,,,,0.25,,,,,,,used\n", Options{})
+		"XYZ,2031-03-07,2031-05-19,,110,,,,,,0.25,,,,,,,used\n", Settings{})
 	sparse := NewQuote()
 	sparse.Underlying, sparse.Date, sparse.Expiry = "XYZ", day("2031-03-07"), day("2031-05-19")
 	sparse.ExpiryYears, sparse.Strike, sparse.ImpliedVol = 0.2, 110, 0.25
@@ -94,7 +94,7 @@ func TestCboe(t *testing.T) {
 		q.ExpiryYears, q.Strike, q.Type, q.Bid, q.Ask, q.Spot = days/365, 1000, kind, bid, bid+1, 1000.5
 		return q
 	}
-	chain := mustRead(t, cboeText, Options{})
+	chain := mustRead(t, cboeText, Settings{})
 	const morning = 14 - 6.5/24
 	wantQuotes(t, chain, quote(morning, Call, 11), quote(morning, Put, 13), quote(14, Call, 15), quote(14, Put, 17))
 	wantWarning(t, chain, "last close, 2031-03-07")
@@ -104,8 +104,8 @@ func TestGatheral(t *testing.T) {
 	want := NewQuote()
 	want.Date, want.Expiry, want.ExpiryYears = day("2031-03-07"), day("2031-03-17"), 0.02737850787
 	want.Strike, want.BidVol, want.AskVol, want.Forward = 90, 0.21, 0.23, 101
-	wantQuotes(t, mustRead(t, gatheralText, Options{}), want)
-	wantWarning(t, mustRead(t, gatheralText+"1,20310417,0.05,90,0.2,0.3,101,\n", Options{}), "may mix dates")
+	wantQuotes(t, mustRead(t, gatheralText, Settings{}), want)
+	wantWarning(t, mustRead(t, gatheralText+"1,20310417,0.05,90,0.2,0.3,101,\n", Settings{}), "may mix dates")
 }
 
 func TestParquet(t *testing.T) {
@@ -123,7 +123,7 @@ func TestParquet(t *testing.T) {
 	}
 	want := NewQuote()
 	want.Date, want.Expiry, want.ExpiryYears, want.Strike, want.ImpliedVol = day("1971-01-01"), day("1972-01-01"), 1, 90, 0.2
-	wantQuotes(t, mustRead(t, file.String(), Options{}), want)
+	wantQuotes(t, mustRead(t, file.String(), Settings{}), want)
 }
 
 func TestDownloadDate(t *testing.T) {
@@ -149,7 +149,7 @@ func TestDownloadDate(t *testing.T) {
 func TestBadRowsAreKept(t *testing.T) {
 	chain := mustRead(t, "date,expiry_years,strike,type,price\n2031-03-07,1,100,call,5\n"+
 		"2031-03-07,1,-5,call,5\n2031-03-07,1,,call,5\n2031-03-07,1,100,call,Inf\n2031-03-07,1,100,call,Inf\n"+
-		"2031-03-07,1,100,straddle,5\n2031-03-07,1,1,100,call,5\n2031-03-07,,100,call,5\n2031-03-07,1,100,put,5\nEnd of file\n", Options{})
+		"2031-03-07,1,100,straddle,5\n2031-03-07,1,1,100,call,5\n2031-03-07,,100,call,5\n2031-03-07,1,100,put,5\nEnd of file\n", Settings{})
 	var got []Status
 	for _, q := range chain.Quotes {
 		got = append(got, q.Status)
@@ -166,7 +166,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 	nan := math.NaN()
 	for _, c := range []struct {
 		text, want string
-		opts       Options
+		opts       Settings
 	}{
 		{text: " \n\n", want: "is empty"},
 		{text: "expiry_years,strike,implied_vol\n", want: "no quotes"},
@@ -179,11 +179,11 @@ func TestErrorsNameTheCause(t *testing.T) {
 		{text: "expiry,strike,implied_vol\n2031-03-07,1,0.2\n", want: "--date"},
 		{text: strings.Replace(cboeText, "March", "Maaliskuu", 1), want: "--date"},
 		{text: twoNames, want: `("A" 2031-03-07, "B" 2031-03-07)`},
-		{text: twoNames, want: `no chain for "C"`, opts: Options{Underlying: "C"}},
-		{text: gatheralText, want: "only 2031-03-07", opts: Options{Date: day("2031-03-06")}},
-		{text: gatheralText, want: "spot given", opts: Options{Spot: -1}},
-		{text: gatheralText, want: "rate given", opts: Options{Rate: &nan}},
-		{text: gatheralText, want: "exercise style", opts: Options{Exercise: "asian"}},
+		{text: twoNames, want: `no chain for "C"`, opts: Settings{Underlying: "C"}},
+		{text: gatheralText, want: "only 2031-03-07", opts: Settings{Date: day("2031-03-06")}},
+		{text: gatheralText, want: "spot given", opts: Settings{Spot: -1}},
+		{text: gatheralText, want: "rate given", opts: Settings{Rate: &nan}},
+		{text: gatheralText, want: "exercise style", opts: Settings{Exercise: "asian"}},
 	} {
 		_, err := Read(save(t, c.text), c.opts)
 		if err == nil || !strings.Contains(err.Error(), c.want) || strings.Contains(err.Error(), "\n") {
@@ -193,18 +193,18 @@ func TestErrorsNameTheCause(t *testing.T) {
 }
 
 func TestOptions(t *testing.T) {
-	chains, err := ReadAll(save(t, twoNames), Options{})
+	chains, err := ReadAll(save(t, twoNames), Settings{})
 	if err != nil || len(chains) != 2 || chains[0].Underlying != "A" || len(chains[1].Quotes) != 2 {
 		t.Fatalf("got %v, %v", chains, err)
 	}
-	picked := mustRead(t, twoNames, Options{Underlying: "b", Spot: 52})
+	picked := mustRead(t, twoNames, Settings{Underlying: "b", Spot: 52})
 	if picked.Underlying != "B" || len(picked.Quotes) != 2 || picked.Quotes[1].Spot != 52 {
 		t.Errorf("picked %+v", picked)
 	}
 	wantWarning(t, picked, "replaces the file's 51")
 
 	rate, yield := 0.0, 0.01
-	supplied := mustRead(t, "expiry,strike,implied_vol\n2031-05-19,90,0.2\n", Options{
+	supplied := mustRead(t, "expiry,strike,implied_vol\n2031-05-19,90,0.2\n", Settings{
 		Underlying: "XYZ", Date: day("2031-03-07").Add(15 * time.Hour), Spot: 100, Rate: &rate, DividendYield: &yield,
 		Exercise: American, Dividends: []surface.Dividend{{Time: 2, Amount: 1}, {Time: 1, Amount: 3}},
 	})
@@ -227,7 +227,7 @@ func TestRealFiles(t *testing.T) {
 		"gatheral_spx_2023-02-15.csv":                  {"2023-02-15", 7423},
 		"published/andreasen_huge_sx5e_2010-03-01.csv": {"2010-03-01", 155},
 	} {
-		chain, err := Read(testkit.Market(t, name), Options{})
+		chain, err := Read(testkit.Market(t, name), Settings{})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -250,7 +250,7 @@ func FuzzRead(f *testing.F) {
 		f.Add(data)
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		chains, err := ReadAllFrom(bytes.NewReader(data), "fuzz", Options{})
+		chains, err := ReadAllFrom(bytes.NewReader(data), "fuzz", Settings{})
 		if err != nil && strings.Contains(err.Error(), "\n") || err == nil && len(chains) == 0 {
 			t.Fatalf("%d chains and the error %q", len(chains), err)
 		}
@@ -270,7 +270,7 @@ func BenchmarkRead(b *testing.B) {
 			path := testkit.Market(b, name)
 			b.ReportAllocs()
 			for b.Loop() {
-				if _, err := Read(path, Options{}); err != nil {
+				if _, err := Read(path, Settings{}); err != nil {
 					b.Fatal(err)
 				}
 			}

@@ -24,7 +24,7 @@ const (
 type table struct {
 	source
 	name string
-	opts Options
+	opts Settings
 
 	plan    *layout.Plan
 	header  layout.Row

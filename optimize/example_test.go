@@ -12,7 +12,7 @@ import (
 // Fit the synthetic sample, whose true prices all lie within their spreads. A poor
 // fit is not an error, so read the summary before using the surface.
 func Example() {
-	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Options{})
+	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Settings{})
 	if err != nil {
 		log.Fatal(err)
 	}

@@ -26,7 +26,7 @@ func fit(t testing.TB, chain *marketdata.Chain, settings optimize.Settings) *opt
 
 func marketChain(t testing.TB, name string) *marketdata.Chain {
 	t.Helper()
-	chain, err := marketdata.Read(testkit.Market(t, name), marketdata.Options{})
+	chain, err := marketdata.Read(testkit.Market(t, name), marketdata.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}

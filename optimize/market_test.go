@@ -88,19 +88,19 @@ var shortOfGoal = map[string]float64{"SPY 2025-02-13": 0.7, "^VIX 2025-02-13": 0
 func TestEveryMarketFileFits(t *testing.T) {
 	for _, c := range []struct {
 		file string
-		opts marketdata.Options
+		opts marketdata.Settings
 		goal float64
 	}{
-		{"yf_spx_2026-01-30.csv", marketdata.Options{}, 0.99},
-		{"cboe_old_spx_2011-01-24.csv", marketdata.Options{}, 0.95},
-		{"om_spx_2005-09-15.csv", marketdata.Options{}, 0.95},
-		{"deribit_btc_2020-05-21.csv", marketdata.Options{}, 0.95},
-		{"decimalcomma_spx_2022-02.csv", marketdata.Options{Spot: 4523}, 0.95},
-		{"matrix_aapl_2025-12-31.csv", marketdata.Options{Spot: 273.08}, 0.9},
-		{"matrix_spx_2025.xlsx", marketdata.Options{Spot: 5768}, 0.9},
-		{"chain_qqq_2026-01-02.parquet", marketdata.Options{}, 0.9},
-		{"multi_nvda_spy_vix_2025-02-13.csv", marketdata.Options{}, 0.9},
-		{"optionsdx_aapl_2016-04.txt", marketdata.Options{}, 0.9},
+		{"yf_spx_2026-01-30.csv", marketdata.Settings{}, 0.99},
+		{"cboe_old_spx_2011-01-24.csv", marketdata.Settings{}, 0.95},
+		{"om_spx_2005-09-15.csv", marketdata.Settings{}, 0.95},
+		{"deribit_btc_2020-05-21.csv", marketdata.Settings{}, 0.95},
+		{"decimalcomma_spx_2022-02.csv", marketdata.Settings{Spot: 4523}, 0.95},
+		{"matrix_aapl_2025-12-31.csv", marketdata.Settings{Spot: 273.08}, 0.9},
+		{"matrix_spx_2025.xlsx", marketdata.Settings{Spot: 5768}, 0.9},
+		{"chain_qqq_2026-01-02.parquet", marketdata.Settings{}, 0.9},
+		{"multi_nvda_spy_vix_2025-02-13.csv", marketdata.Settings{}, 0.9},
+		{"optionsdx_aapl_2016-04.txt", marketdata.Settings{}, 0.9},
 	} {
 		t.Run(c.file, func(t *testing.T) {
 			t.Parallel()

@@ -2,6 +2,7 @@ package optimize
 
 import (
 	"math"
+	"slices"
 
 	"github.com/localvol/localvol/internal/bspline"
 )
@@ -18,7 +19,7 @@ func (b *bootstrap) prior(knots []float64) (logVols []float64, trust float64) {
 		from, variance = b.last.years, variance-b.last.stdev*b.last.stdev
 	}
 	level := math.Log(max(variance/(e.years-from), 0.1*e.stdev*e.stdev/e.years)) / 2
-	places := append(knots[:len(knots):len(knots)], 0) // and the forward
+	places := slices.Concat(knots, []float64{0}) // and the forward
 	logVols = make([]float64, len(places))
 	switch {
 	case b.settings.WarmStart != nil:

@@ -32,7 +32,7 @@ func TestWarmStartSuppliesTheWingsOfAThinChain(t *testing.T) {
 // AAPL, on the whole chains and on those with only the strikes that are multiples of 10.
 func BenchmarkWarmStart(b *testing.B) {
 	for _, every := range []float64{0.01, 10} {
-		chains, err := marketdata.ReadAll(testkit.Market(b, "optionsdx_aapl_2016-04.txt"), marketdata.Options{})
+		chains, err := marketdata.ReadAll(testkit.Market(b, "optionsdx_aapl_2016-04.txt"), marketdata.Settings{})
 		if err != nil {
 			b.Fatal(err)
 		}

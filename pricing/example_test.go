@@ -14,7 +14,7 @@ import (
 // Fit a surface to a file of quotes, and price an American put on it.
 func Example() {
 	ctx := context.Background()
-	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Options{})
+	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Settings{})
 	if err != nil {
 		log.Fatal(err)
 	}

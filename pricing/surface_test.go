@@ -16,7 +16,7 @@ import (
 
 func fitted(t *testing.T, path string) *surface.Surface {
 	t.Helper()
-	chain, err := marketdata.Read(path, marketdata.Options{})
+	chain, err := marketdata.Read(path, marketdata.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}

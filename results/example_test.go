@@ -14,7 +14,7 @@ import (
 
 // Store a fit, and a week later find the last surface of its underlying.
 func Example() {
-	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Options{})
+	chain, err := marketdata.Read("../testdata/synthetic_chain.csv", marketdata.Settings{})
 	if err != nil {
 		log.Fatal(err)
 	}

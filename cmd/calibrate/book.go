@@ -19,6 +19,7 @@ import (
 type book struct {
 	header []string
 	rows   []bookRow
+	notes  []string // the reader's, on what it had to assume
 }
 
 type bookRow struct {
@@ -54,6 +55,7 @@ func readBook(in io.Reader, today time.Time) (*book, error) {
 		case errors.Is(err, io.EOF) && len(b.rows) == 0:
 			return nil, errors.New("there are no contracts; give a row of column names, then one contract a row")
 		case errors.Is(err, io.EOF):
+			b.notes = rows.Notes()
 			return &b, nil
 		case err != nil:
 			return nil, err
@@ -124,7 +126,7 @@ func (b *book) contract(cells []string, today time.Time) (pricing.Contract, erro
 // warnings names the columns that look as if they should move a price but do not,
 // and the rows that may have lost a term.
 func (b *book) warnings() (all []string) {
-	known := termColumns()
+	all, known := slices.Clone(b.notes), termColumns()
 	for _, column := range b.header {
 		name := strings.ReplaceAll(strings.ToLower(column), "-", "_")
 		resembles := slices.ContainsFunc(known, func(term string) bool { return strings.Contains(name, term) })

@@ -51,7 +51,7 @@ func (f *chainFlags) register(cmd *cobra.Command) {
 const standardInput = "standard input"
 
 // readChain reads the one chain that the flags pick from a file, or from standard input for "-".
-func (f *chainFlags) readChain(cmd *cobra.Command, path string, opts marketdata.Options) (*marketdata.Chain, error) {
+func (f *chainFlags) readChain(cmd *cobra.Command, path string, opts marketdata.Settings) (*marketdata.Chain, error) {
 	if path == "-" {
 		return marketdata.ReadFrom(f.input(cmd), standardInput, opts)
 	}
@@ -59,7 +59,7 @@ func (f *chainFlags) readChain(cmd *cobra.Command, path string, opts marketdata.
 }
 
 // readChains is readChain for any number of chains.
-func (f *chainFlags) readChains(cmd *cobra.Command, path string, opts marketdata.Options) ([]*marketdata.Chain, error) {
+func (f *chainFlags) readChains(cmd *cobra.Command, path string, opts marketdata.Settings) ([]*marketdata.Chain, error) {
 	if path == "-" {
 		return marketdata.ReadAllFrom(f.input(cmd), standardInput, opts)
 	}
@@ -74,7 +74,7 @@ func (f *chainFlags) input(cmd *cobra.Command) io.Reader {
 }
 
 // settle adds the flags that say how the file is written.
-func (f *chainFlags) settle(opts *marketdata.Options) error {
+func (f *chainFlags) settle(opts *marketdata.Settings) error {
 	opts.Columns = map[string]string{}
 	for _, item := range f.columns {
 		name, column, ok := strings.Cut(item, "=")
@@ -107,7 +107,7 @@ func chooseIfGiven[T ~string](to *T, flag, value string, choices ...T) (err erro
 }
 
 // options checks the flags and returns them as the options for reading path.
-func (f *chainFlags) options(cmd *cobra.Command, path string) (opts marketdata.Options, err error) {
+func (f *chainFlags) options(cmd *cobra.Command, path string) (opts marketdata.Settings, err error) {
 	opts.Underlying, opts.Spot = f.underlying, f.spot
 	given := cmd.Flags().Changed
 	if given("spot") && !positive(f.spot) {
@@ -140,7 +140,7 @@ func (f *chainFlags) options(cmd *cobra.Command, path string) (opts marketdata.O
 
 // withDividends adds the dividends. Ex-dates count from the file's own date
 // when no --date is given.
-func (f *chainFlags) withDividends(cmd *cobra.Command, opts marketdata.Options, path string) (marketdata.Options, error) {
+func (f *chainFlags) withDividends(cmd *cobra.Command, opts marketdata.Settings, path string) (marketdata.Settings, error) {
 	dividends, err := tenor.Dividends(f.dividends, opts.Date)
 	if errors.Is(err, tenor.ErrNeedsDate) {
 		if path == "-" {

@@ -27,7 +27,7 @@ import (
 type Config struct {
 	Inputs    []string
 	Store     results.Store
-	Read      marketdata.Options
+	Read      marketdata.Settings
 	Facts     Facts
 	Settings  optimize.Settings
 	WarmStart string // a store, or empty

@@ -102,7 +102,7 @@ func TestOrderAndUnitDoNotMatter(t *testing.T) {
 }
 
 func realChain(t testing.TB, name string) *marketdata.Chain {
-	chain, err := marketdata.Read(testkit.Market(t, name), marketdata.Options{})
+	chain, err := marketdata.Read(testkit.Market(t, name), marketdata.Settings{})
 	if err != nil {
 		t.Fatal(err)
 	}

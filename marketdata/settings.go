@@ -12,9 +12,9 @@ import (
 	"github.com/localvol/localvol/surface"
 )
 
-// Options supplies what a file lacks, or picks chains from it. The zero value
+// Settings supplies what a file lacks, or picks chains from it. The zero value
 // takes the file as it is.
-type Options struct {
+type Settings struct {
 	// Underlying and Date label quotes that have none, and otherwise keep only
 	// the chains that match. The name's case, a leading ^ and the time of day
 	// are ignored.
@@ -67,7 +67,7 @@ const (
 	MonthFirst DateOrder = "mdy"
 )
 
-func (o *Options) mapping() (layout.Mapping, error) {
+func (o *Settings) mapping() (layout.Mapping, error) {
 	mapping := layout.Mapping{}
 	for _, name := range slices.Sorted(maps.Keys(o.Columns)) {
 		f, err := layout.Named(name)
@@ -87,7 +87,7 @@ func oneOf[T ~string](name string, value T, choices ...T) error {
 	return fmt.Errorf("the %s given is %q; it must be one of %q", name, value, choices)
 }
 
-func (o *Options) validate() error {
+func (o *Settings) validate() error {
 	switch {
 	case o.Spot < 0 || !finite(o.Spot):
 		return fmt.Errorf("the spot given is %v; it must be a positive number", o.Spot)
@@ -116,7 +116,7 @@ func (o *Options) validate() error {
 func finite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // supply puts the options' market data on the chain.
-func (o *Options) supply(c *Chain) {
+func (o *Settings) supply(c *Chain) {
 	if o.Spot > 0 {
 		c.setAll("spot", o.Spot, func(q *Quote) *float64 { return &q.Spot })
 	}
