@@ -59,6 +59,9 @@ func exactPair(pair pricing.Pair, c pricing.PairContract) float64 {
 }
 
 func TestPairMeetsPublishedValuesUnderEveryScheme(t *testing.T) {
+	if testing.Short() {
+		t.Skip("the first-order schemes take long without vector kernels")
+	}
 	for _, c := range []struct {
 		payoff pricing.PairPayoff
 		put    bool
@@ -83,6 +86,9 @@ func TestPairMeetsPublishedValuesUnderEveryScheme(t *testing.T) {
 }
 
 func TestPairMatchesStulzAndMargrabe(t *testing.T) {
+	if testing.Short() {
+		t.Skip("strong correlations take long without vector kernels")
+	}
 	random := rand.New(rand.NewPCG(7, 2))
 	between := func(a, b float64) float64 { return a + (b-a)*random.Float64() }
 	asset := func() *surface.Surface { return flatAsset(between(80, 125), between(0.1, 0.6), between(0, 0.05)) }

@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import re
 import time
 from collections.abc import Callable
@@ -81,9 +82,12 @@ def cheapest_grids(price: Pricer, exact: float, tolerance: float, factors: int) 
     def within(points: int, steps: int) -> bool:
         return abs(price(points, steps) - exact) <= tolerance
 
+    def work(grid: tuple[int, int]) -> int:
+        return math.prod([grid[0]] * factors) * grid[1]
+
     found: dict[str, tuple[int, int]] = {}
-    for points, steps in sorted(itertools.product(LADDER, LADDER), key=lambda grid: grid[0] ** factors * grid[1]):
-        if points ** factors * steps <= MOST_NODE_STEPS and within(points, steps):
+    for points, steps in sorted(itertools.product(LADDER, LADDER), key=work):
+        if work((points, steps)) <= MOST_NODE_STEPS and within(points, steps):
             found.setdefault("cheapest", (points, steps))
             if within(2 * points, steps) and within(points, 2 * steps):
                 return found | {"settled": (points, steps)}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"io"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
@@ -40,7 +39,7 @@ func writeReport(ctx context.Context, dir, out string) error {
 		return err
 	}
 	path := reportPath(dir, out)
-	if err := atomicfile.Write(path, func(w io.Writer) error { return page.Write(w) }); err != nil {
+	if err := atomicfile.Write(path, page.Write); err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, atomicfile.Cause(err))
 	}
 	return nil

@@ -37,7 +37,8 @@ func (l *lattice) exerciseAt(t float64) exercise {
 // exercised early, and returns the most that doing so could gain at the money.
 func (l *lattice) schedule(market *surface.Market, years float64) (gain float64) {
 	l.market, l.discount, l.forward = market, market.Discount(years), market.Forward(years)
-	stops := append(l.stops[:0], 0, years)
+	stops := l.stops[:0]
+	stops = append(stops, 0, years)
 	for _, d := range market.Dividends {
 		if d.Time > 0 && d.Time < years {
 			stops = append(stops, d.Time)

@@ -125,8 +125,10 @@ func monthNamed(word string) int {
 
 // filler reports whether a word of a date adds nothing to it.
 func filler(word string) bool {
+	const weekdays = " monday tuesday wednesday thursday friday saturday sunday"
+	start := " " + word
 	return slices.Contains([]string{"at", "t", "of", "de", "st", "nd", "rd", "th", "年", "月", "日"}, word) ||
-		len(word) >= 3 && strings.Contains(" monday tuesday wednesday thursday friday saturday sunday", " "+word)
+		len(word) >= 3 && strings.Contains(weekdays, start)
 }
 
 // runs splits text into its runs of letters and of digits.
