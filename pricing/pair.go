@@ -52,7 +52,7 @@ func PricePair(ctx context.Context, pair Pair, c PairContract, settings Settings
 	}
 	v, levels, err := job.refine(ctx)
 	if err == nil && !settings.PriceOnly {
-		v.CorrelationSensitivity, err = job.byCorrelation(ctx, max(levels-2, fewestLevels-1))
+		v.CorrelationSensitivity, err = job.byCorrelation(ctx, min(levels-1, fewestLevels+1))
 	}
 	if err != nil {
 		return PairValuation{}, err
@@ -93,9 +93,10 @@ func (j pairValuer) refine(ctx context.Context) (v PairValuation, levels int, er
 		fine, err = j.plan.Solve(ctx, level, j.Correlation)
 		return j.discount * fine.Price, err
 	}
-	tolerance := func() float64 { return cmp.Or(j.settings.Tolerance, max(1e-4*prices.price(), 1e-7*j.size)) }
+	// A price near zero is refined further than it has to be to count as converged.
+	aim := func(floor float64) float64 { return cmp.Or(j.settings.Tolerance, max(1e-4*prices.price(), floor*j.size)) }
 	wanted := func() bool {
-		return prices.estimate(tolerance()) > tolerance() || (len(prices) == fewestLevels && !j.settings.PriceOnly)
+		return prices.estimate(aim(1e-9)) > aim(1e-9) || (len(prices) == fewestLevels && !j.settings.PriceOnly)
 	}
 	// A level costs eight times the last or more, so two assets may take a few seconds.
 	work := func(level int) float64 { return j.plan.Work(level) / 6 }
@@ -103,8 +104,9 @@ func (j pairValuer) refine(ctx context.Context) (v PairValuation, levels int, er
 		return v, 0, err
 	}
 	limit := func(coarse, fine float64) float64 { return j.discount * fd.Extrapolate(coarse, fine) }
-	estimate := prices.estimate(tolerance())
-	if estimate > tolerance() && math.Abs(j.Correlation) > 0.99 {
+	tolerance := aim(1e-7)
+	estimate := prices.estimate(tolerance)
+	if estimate > tolerance && math.Abs(j.Correlation) > 0.99 {
 		estimate *= 4 // nothing diffuses across the diagonal, and the error may fall only as √h
 	}
 	return PairValuation{
@@ -113,7 +115,7 @@ func (j pairValuer) refine(ctx context.Context) (v PairValuation, levels int, er
 		Gamma1: limit(coarse.Gamma[0], fine.Gamma[0]), Gamma2: limit(coarse.Gamma[1], fine.Gamma[1]),
 		CrossGamma: limit(coarse.CrossGamma, fine.CrossGamma),
 		// Refining cannot see the grid's ends.
-		ErrorEstimate: estimate + 2e-8*j.size, Converged: estimate <= tolerance(),
+		ErrorEstimate: estimate + 2e-8*j.size, Converged: estimate <= tolerance,
 	}, len(prices), nil
 }
 

@@ -18,7 +18,7 @@ type Plane struct {
 	Coupling    []float64 // for each row
 
 	x, y           *Line
-	slopeX, slopeY Operator // √(2a)·∂ along each axis
+	crossX, crossY crossing
 	scheme         Splitting
 
 	columns, rows int
@@ -59,8 +59,6 @@ type scratch struct {
 func (p *Plane) Reset(x, y *Line) {
 	p.x, p.y, p.columns, p.rows, p.width = x, y, len(x.U), len(y.U), cap(x.Lower)
 	p.Coupling = Zeroed(p.Coupling, p.rows)
-	p.slopeX.Lower, p.slopeX.Upper = Zeroed(p.slopeX.Lower, p.width), Zeroed(p.slopeX.Upper, p.width)
-	p.slopeY.Lower, p.slopeY.Upper = Zeroed(p.slopeY.Lower, p.rows), Zeroed(p.slopeY.Upper, p.rows)
 	for _, s := range []*sheet{&p.u, &p.change, &p.spare} {
 		s.reset(p.width, p.rows)
 	}
@@ -82,8 +80,8 @@ func (p *Plane) Row(i int) []float64 { return p.u.row(i)[:p.columns] }
 // an operator changes.
 func (p *Plane) Factor(scheme Splitting, dt float64, x, y []float64) {
 	p.scheme = scheme
-	p.slopeX.setSlope(&p.x.Operator, x)
-	p.slopeY.setSlope(&p.y.Operator, y)
+	p.crossX.set(&p.x.Operator, x)
+	p.crossY.set(&p.y.Operator, y)
 	p.x.Factor(CrankNicolson, dt)
 	p.y.Factor(CrankNicolson, dt)
 	if scheme == PlaneADE {
@@ -91,12 +89,29 @@ func (p *Plane) Factor(scheme Splitting, dt float64, x, y []float64) {
 	}
 }
 
-// setSlope makes op the centred √(2a)·∂, for the diffusion a of another operator.
-// That one is exact on quadratics, so it gives 2a when applied to (x − xⱼ)².
-func (op *Operator) setSlope(of *Operator, x []float64) {
+// crossing is one axis's part in the cross term, which is differenced on seven
+// points, along the diagonal that the correlation ρ favours:
+//
+//	ρ·slopeₓ·slopeᵧ + |ρ|·bendₓ·bendᵧ.
+//
+// The first product alone is also of second order, but its error does not shrink
+// with the diffusion across that diagonal as |ρ| nears 1.
+type crossing struct {
+	slope Operator // √(2a)·∂
+	bend  Operator // √(2a)·½h·∂²
+}
+
+// set takes the diffusion a from an operator. That is exact on quadratics, so it
+// gives 2a when applied to (x − xⱼ)².
+func (c *crossing) set(of *Operator, x []float64) {
+	for _, column := range []*[]float64{&c.slope.Lower, &c.slope.Upper, &c.bend.Lower, &c.bend.Upper} {
+		*column = Zeroed(*column, cap(of.Lower))
+	}
 	for j := 1; j < len(x)-1; j++ {
 		left, right := x[j]-x[j-1], x[j+1]-x[j]
-		op.SetCentred(j, left, right, 0, math.Sqrt(of.Lower[j]*left*left+of.Upper[j]*right*right))
+		root := math.Sqrt(of.Lower[j]*left*left + of.Upper[j]*right*right)
+		c.slope.SetCentred(j, left, right, 0, root)
+		c.bend.SetCentred(j, left, right, root*(left+right)/4, 0)
 	}
 }
 
@@ -113,11 +128,18 @@ func (p *Plane) share(n int, do func(w *scratch, from, to int)) {
 
 // source sets w.source to row i of weight·Ly·u + M·v.
 func (p *Plane) source(w *scratch, i int, weight float64, v *sheet) {
-	lower, upper := weight*p.y.Lower[i], weight*p.y.Upper[i]
-	kernel.mix(w.source, p.u.row(i-1), p.u.row(i), p.u.row(i+1), lower, -lower-upper-weight*p.y.Decay[i], upper)
-	lower, upper = p.Correlation*p.slopeY.Lower[i], p.Correlation*p.slopeY.Upper[i]
-	kernel.mix(w.row(0), v.row(i-1), v.row(i), v.row(i+1), lower, p.Coupling[i]-lower-upper, upper)
-	kernel.apply(w.source, w.guarded(0), p.slopeX.Lower, p.slopeX.Upper)
+	p.u.across(w.source, i, &p.y.Operator, weight, -weight*p.y.Decay[i])
+	v.across(w.row(0), i, &p.crossY.slope, p.Correlation, p.Coupling[i])
+	kernel.apply(w.source, w.guarded(0), p.crossX.slope.Lower, p.crossX.slope.Upper)
+	v.across(w.row(0), i, &p.crossY.bend, math.Abs(p.Correlation), 0)
+	kernel.apply(w.source, w.guarded(0), p.crossX.bend.Lower, p.crossX.bend.Upper)
+}
+
+// across sets dst to row i of weight·op·s + own·s, where op acts across the rows
+// and its decay is left out.
+func (s *sheet) across(dst []float64, i int, op *Operator, weight, own float64) {
+	lower, upper := weight*op.Lower[i], weight*op.Upper[i]
+	kernel.mix(dst, s.row(i-1), s.row(i), s.row(i+1), lower, own-lower-upper, upper)
 }
 
 // add sets dst = a + weight·b.

@@ -72,8 +72,8 @@ func (p *Plane) explicit(weight float64) {
 		for i := from; i < to; i++ {
 			p.source(w, i, 0, &p.u)
 			kernel.apply(w.source, p.u.guarded(i), p.x.Lower, p.x.Upper)
-			lower, upper, row := y.dt*y.Lower[i], y.dt*y.Upper[i], p.change.row(i)
-			kernel.mix(row, p.u.row(i-1), p.u.row(i), p.u.row(i+1), lower, -lower-upper-y.dt*y.Decay[i], upper)
+			row := p.change.row(i)
+			p.u.across(row, i, &y.Operator, y.dt, -y.dt*y.Decay[i])
 			add(row, row, w.source, weight*y.dt)
 		}
 	})
