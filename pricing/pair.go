@@ -94,7 +94,9 @@ func (j pairValuer) refine(ctx context.Context) (v PairValuation, levels int, er
 		return j.discount * fine.Price, err
 	}
 	// A price near zero is refined further than it has to be to count as converged.
-	aim := func(floor float64) float64 { return cmp.Or(j.settings.Tolerance, max(1e-4*prices.price(), floor*j.size)) }
+	aim := func(floor float64) float64 {
+		return cmp.Or(j.settings.Tolerance, max(1e-4*prices.price(), floor*j.size))
+	}
 	wanted := func() bool {
 		return prices.estimate(aim(1e-9)) > aim(1e-9) || (len(prices) == fewestLevels && !j.settings.PriceOnly)
 	}
